@@ -1,14 +1,13 @@
 """Time histories of a nonlinear system, each repeated at shorter steps until its peaks have converged."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from damperstudio.engine.chain import Chain
+from damperstudio.engine.batching import batches
 from damperstudio.engine.control import Control, SolverError
-from damperstudio.engine.kernels.lanes import LANES
 from damperstudio.engine.laws import Relief, SkeletonShift
 from damperstudio.engine.packing import Packed, pack
 from damperstudio.engine.pool import as_finished
@@ -26,9 +25,7 @@ _FIRST_STEP = 0.42
 _MOST_REFINEMENT = 64
 _MOST_STEPS = 40_000_000
 # How many runs are in hand at once. It bounds the memory, and the wait for the first answers.
-_RUNS_AT_ONCE = 16 * LANES
-# Steps times cells of a chain: about two milliseconds of work.
-_WORTH_A_THREAD = 40_000
+_RUNS_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -158,15 +155,13 @@ def nonlinear_responses(
     for case in cases:
         if id(case.system) not in prepared:
             prepared[id(case.system)] = pack(case.system, loading), _Yardstick.of(case.system, motion_only)
-    kinds = _kinds([packed for packed, _ in prepared.values()])
     waiting = [_Run(index, *prepared[id(case.system)], case.signal, keep) for index, case in enumerate(cases)]
     owners: dict[Trial, _Run] = {}
     while waiting or owners:
         room = _RUNS_AT_ONCE - len(owners)
         owners |= {trial: run for run in waiting[:room] for trial in run.first_trials()}
         del waiting[:room]
-        batches = _batches(owners, kinds)
-        for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches):
+        for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches(owners)):
             control.check()
             for outcome in outcomes:
                 run = owners.pop(outcome.trial)
@@ -194,35 +189,9 @@ def rough_responses(
         Trial(packs[id(system)], signal, share * _usual_parts(stiffest, signal, index), False): index
         for index, (system, signal) in enumerate(cases)
     }
-    batches = _batches(owners, _kinds(list(packs.values())))
-    for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches):
+    for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches(owners)):
         control.check()
         yield from ((owners[each.trial], each.response()) for each in outcomes if each.failed_at is None)
-
-
-def _kinds(systems: list[Packed]) -> dict[int, int]:
-    """A number for each packed system, by its id, that is the same where layouts are equal."""
-    if len(systems) == 1:
-        return {id(systems[0]): 0}
-
-    def flat(value: object) -> object:
-        return tuple(map(flat, value)) if isinstance(value, tuple) else np.asarray(value).tobytes()
-
-    numbers: dict[object, int] = {}
-    return {id(p): numbers.setdefault(flat(p.layout), len(numbers)) for p in systems if not isinstance(p.layout, Chain)}
-
-
-def _batches(owners: Mapping[Trial, object], kinds: dict[int, int]) -> list[list[Trial]]:
-    """The longest first. Trials that share lanes are of like length, as a batch lasts as long as its longest."""
-    groups: dict[object, list[Trial]] = {}
-    for trial in sorted(owners, key=lambda trial: -trial.steps):
-        layout = trial.packed.layout
-        if isinstance(layout, Chain):
-            brief = trial.steps * layout.cells < _WORTH_A_THREAD
-            groups.setdefault(owners[trial] if brief else trial, []).append(trial)
-        else:
-            groups.setdefault(kinds[id(trial.packed)], []).append(trial)
-    return [group[start : start + LANES] for group in groups.values() for start in range(0, len(group), LANES)]
 
 
 def _parting_time(coarse: Trial, fine: Trial, control: Control) -> float:

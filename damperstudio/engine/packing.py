@@ -1,7 +1,7 @@
 """Lays a system out as the stepping kernel wants it, and finds the longest step that is stable."""
 
 from dataclasses import dataclass
-from functools import singledispatch
+from functools import cached_property, singledispatch
 
 import numpy as np
 
@@ -71,13 +71,22 @@ def link_rows(law: Law, flexibility: np.ndarray, explicit: np.ndarray) -> tuple[
 
 @dataclass(frozen=True)
 class Packed:
-    """`links` has one row of cells for each link. Systems with an equal `Layout` can share a batch."""
+    """`links` has one row of cells for each link."""
 
     system: System
     layout: Layout | Chain
     laws: np.ndarray
     links: np.ndarray
     highest_omega: float
+
+    @cached_property
+    def kind(self) -> object:
+        """Equal for systems that can share a batch."""
+
+        def flat(value: object) -> object:
+            return tuple(map(flat, value)) if isinstance(value, tuple) else np.asarray(value).tobytes()
+
+        return self.layout.kind if isinstance(self.layout, Chain) else flat(self.layout)
 
     @property
     def first_order(self) -> bool:
@@ -111,7 +120,7 @@ def pack(system: System, loading: Loading) -> Packed:
     coupling = np.ascontiguousarray(system.flexibility[among][:, among])
     np.fill_diagonal(coupling, 0)
     omega = _highest_omega(system, stiffest, among, coupling)
-    if explicit.all() and (chain := as_chain(system, loading, codes, links, omega)):
+    if not rigid.any() and (chain := as_chain(system, loading, codes, links, dashpots, omega)):
         return Packed(system, chain, codes, links, chain.highest_omega)
 
     rows = compressed(system.rows)

@@ -1,16 +1,19 @@
-"""Runs up to four histories at fixed steps, as one call of the kernel."""
+"""Runs a few histories at fixed steps, as one call of the kernel."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import cast
 
 import numpy as np
 
-from damperstudio.engine.chain import Chain
+from damperstudio.engine.chain import Chain, run_chains
 from damperstudio.engine.energy import stepped_energies
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.lanes import LANES, new_cells
-from damperstudio.engine.kernels.march import ENERGIES, LINK_RESULTS, MOTION_ROWS, STEP, TOTALS, Batch, march
+from damperstudio.engine.kernels.march import ENERGIES, LINK_RESULTS, MOTION_ROWS, STEP, TOTALS, Batch, Layout, march
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.system import Histories, Response, Signal
 
@@ -24,7 +27,7 @@ class Trial:
     parts: float
     keep: bool
 
-    @property
+    @cached_property
     def steps(self) -> int:
         return math.floor((len(self.signal.values) - 1) * self.parts)
 
@@ -79,40 +82,57 @@ class Outcome:
 
 
 def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
-    """The trials must have equal layouts. Idle lanes repeat the first trial's properties, and get no load."""
-    layout = trials[0].packed.layout
-    if isinstance(layout, Chain):
-        return [Outcome(t, *layout.run(t.signal, t.parts, t.steps, t.keep, stop)) for t in trials]
-    n, links, probes, coupled = len(layout.mass), len(layout.laws), len(layout.probes.starts) - 1, len(layout.coupled)
+    """The trials must have layouts of one kind."""
+    system, layout = trials[0].packed.system, trials[0].packed.layout
+    n, links = system.size, len(system.count)
     instant = 2 * n + links + len(ENERGIES)
-    filled = [*trials, *[trials[0]] * (LANES - len(trials))]
-    idle = [0] * (LANES - len(trials))
-    samples = [len(trial.signal.values) for trial in trials]
-    kept = [count * trial.keep for trial, count in zip(trials, samples, strict=True)]
-    starts = [sum(kept[:lane]) if count else -1 for lane, count in enumerate(kept + idle)]
+    kept = [len(trial.signal.values) * trial.keep for trial in trials]
+    starts = [end - count if count else -1 for end, count in zip(accumulate(kept), kept, strict=True)]
+    results = np.zeros((len(trials), 2 * n + len(system.probes) + len(LINK_RESULTS) * links + instant + 2))
+    history = np.zeros((sum(kept), instant))
+    if isinstance(layout, Chain):
+        run_chains(
+            [cast(Chain, trial.packed.layout) for trial in trials],
+            [trial.signal for trial in trials],
+            np.array([trial.parts for trial in trials], float),
+            np.array([trial.steps for trial in trials]),
+            np.array(starts),
+            results,
+            history,
+            stop,
+        )
+    else:
+        march(layout, _batch(layout, trials, starts, results, history), stop)
+    return [
+        Outcome(trial, row, history[start : start + count] if count else None)
+        for trial, row, start, count in zip(trials, results, starts, kept, strict=True)
+    ]
+
+
+def _batch(
+    layout: Layout, trials: Sequence[Trial], starts: list[int], results: np.ndarray, history: np.ndarray
+) -> Batch:
+    """Idle lanes repeat the first trial's properties, and get no load."""
+    n, links, coupled = len(layout.mass), len(layout.laws), len(layout.coupled)
+    idle = LANES - len(trials)
+    filled = [*trials, *[trials[0]] * idle]
     batch = Batch(
         signals=np.concatenate([trial.signal.values for trial in trials]),
-        signal_starts=np.cumsum([0, *samples, *idle]),
+        signal_starts=np.cumsum([0, *(len(trial.signal.values) for trial in trials), *[0] * idle]),
         parts=np.array([float(trial.parts) for trial in filled]),
-        last_steps=np.array([trial.steps for trial in trials] + [-1] * len(idle)),
-        history_starts=np.array(starts),
+        last_steps=np.array([trial.steps for trial in trials] + [-1] * idle),
+        history_starts=np.array(starts + [-1] * idle),
         links=new_cells(links, laws.WIDTH),
         motions=new_cells(MOTION_ROWS, n),
         state=new_cells(n + links),
-        probe_peaks=new_cells(probes),
+        probe_peaks=new_cells(len(layout.probes.starts) - 1),
         totals=new_cells(TOTALS + len(layout.forces)),
         matrices=new_cells(2, len(layout.damping)),
         coupled_work=new_cells(coupled * (coupled + 3) // 2 + 1),
-        results=np.zeros((LANES, 2 * n + probes + len(LINK_RESULTS) * links + instant + 2)),
-        history=np.empty((sum(kept), instant)),
+        results=results,
+        history=history,
     )
     for lane, trial in enumerate(filled):
         batch.links[:, :, lane] = trial.packed.links
         batch.totals[STEP, lane] = trial.signal.dt / trial.parts
-    march(layout, batch, stop)
-    return [
-        Outcome(
-            trial, batch.results[lane], batch.history[starts[lane] : starts[lane] + kept[lane]] if trial.keep else None
-        )
-        for lane, trial in enumerate(trials)
-    ]
+    return batch

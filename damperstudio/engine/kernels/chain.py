@@ -1,172 +1,174 @@
-"""Steps one run of a chain of floors, with four storeys to a register.
+"""Steps runs of a chain of floors, in single precision, with a register shared between runs and storeys.
 
-It is the method of `march`, several times as fast where it applies: each floor is joined only to the next, and every
-link is explicit. Damping is explicit too, at a velocity extrapolated to second order. Lane 0 has the lowest quarter of
-the storeys, lane 1 the next, and so on, so that a storey's neighbours are in the cells before and after its own.
+It is the method of `march`, many times as fast where it applies: each floor is joined only to the next, and every link
+is explicit. Damping is explicit too, at a velocity extrapolated to second order. A storey's neighbours are in the cells
+before and after its own. Each storey sees the same arithmetic wherever it lies, so no result depends on the batch.
 """
 
 import numpy as np
 
+from damperstudio.engine.kernels import chain_cells as c
+from damperstudio.engine.kernels import laws
+from damperstudio.engine.kernels.chain_cells import BLOCK, LINK_WIDTH, STOREY_WIDTH, Chains
+from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, step_layer
+from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.lanes import (
+    SINGLES,
     Cells,
-    any_lane,
+    Lanes,
+    Mask,
     cells,
     from_above,
     from_below,
-    lanes,
     larger,
-    smaller,
-    total,
+    single_cells,
+    singles,
+    where,
 )
-from damperstudio.engine.kernels.laws import BRACE, COUNT, FORCE, SEEN, WIDTH, WORK, prepare, step_link
+from damperstudio.engine.kernels.underflow import flush_to_zero
 
-# The cells of a storey and the floor above it.
-(
-    MASS,
-    PER_MASS,
-    GROUND_DAMPING,
-    LOAD,
-    GROUND,
-    FIRST_STIFFNESS,
-    SECOND_STIFFNESS,
-    STRENGTH,  # the force where the hardening lines cross zero drift
-    DAMPING,
-    DISPLACEMENT,
-    _BEFORE,  # the velocity half a step ago
-    _GUESSED,  # that at this instant, extrapolated
-    _VELOCITY,
-    ACCELERATION,
-    _DRIFT,
-    FRAME_SHEAR,
-    _RESISTANCE,
-    STOREY_WORK,
-    PEAK_DISPLACEMENT,
-    PEAK_ACCELERATION,
-    PEAK_DRIFT,
-    PEAK_FRAME_SHEAR,
-    PEAK_SHEAR,
-    STOREY_WIDTH,
-) = range(24)
-# Each layer of devices follows: a link's cells, then the cosine of its slope.
-COSINE, LAYER_WIDTH = WIDTH, WIDTH + 1
-# Single numbers after the last cell. The first five are `march.ENERGIES`; ZERO stays so.
-INPUT, INHERENT, KINETIC, STOREYS, DAMPERS, PEAK_INPUT, FAILED_AT, ZERO, SCALARS = range(9)
 _RUNAWAY = 1e9
+_PEAK_INPUT, _FAILED_AT = -2, -1  # in a row of results
 
 
 @lean_helper
-def _sum_energies(start: Cells, count: int, layers: int, yields: bool, scalars: np.ndarray) -> None:
-    kinetic = storeys = dampers = lanes(0.0)
+def _move_storeys(count: int, start: Cells, joined_below: Mask) -> None:
+    below = where(joined_below, from_below((start + (count - 1) * STOREY_WIDTH)[c.MOVE]), 0.0)
     for b in range(count):
-        cell = start + b * (STOREY_WIDTH + layers * LAYER_WIDTH)
-        kinetic += 0.5 * cell[MASS] * cell[_VELOCITY] * cell[_VELOCITY]
-        storeys += cell[STOREY_WORK]
-        for layer in range(layers):
-            link = cell + (STOREY_WIDTH + layer * LAYER_WIDTH)
-            dampers += link[COUNT] * (link[WORK] + 0.5 * link[BRACE] * link[FORCE] * link[FORCE])
-    scalars[KINETIC], scalars[STOREYS], scalars[DAMPERS] = (
-        total(kinetic),
-        total(storeys) if yields else 0.0,
-        total(dampers),
-    )
+        cell = start + b * STOREY_WIDTH
+        change, below = cell[c.MOVE] - below, cell[c.MOVE]
+        drift = cell[c.DRIFT] + change
+        cell[c.GROWTH], cell[c.CHANGE], cell[c.DRIFT] = change - cell[c.CHANGE], change, drift
+        cell[c.SHEAR] = cell[c.STIFFNESS] * drift
+        cell[c.PEAK_DRIFT] = larger(cell[c.PEAK_DRIFT], abs(drift))
+
+
+@lean_helper
+def _resistance(cell: Cells) -> Lanes:
+    shear, rate = cell[c.SHEAR], cell[c.CHANGE] + 0.5 * cell[c.GROWTH]
+    cell[c.PEAK_SHEAR] = larger(cell[c.PEAK_SHEAR], abs(shear))
+    cell[c.RATES] += rate * rate
+    return shear + cell[c.DAMPING] * rate
+
+
+@lean_helper
+def _move_floors(count: int, start: Cells, joined_above: Mask, load: Lanes) -> None:
+    own = _resistance(start)
+    over_the_top = where(joined_above, from_above(own), 0.0)
+    for b in range(count):
+        cell = start + b * STOREY_WIDTH
+        above = _resistance(cell + STOREY_WIDTH) if b + 1 < count else over_the_top
+        move, guess = cell[c.MOVE], cell[c.GUESS]
+        absolute = ((above - own) - cell[c.DRAG] * guess) * cell[c.PER_MASS] + cell[c.DIRECT] * load
+        growth, displacement, own = absolute - cell[c.SHAKEN] * load, cell[c.DISPLACEMENT] + move, above
+        velocity = move + 0.5 * growth
+        cell[c.MOVE], cell[c.GUESS], cell[c.DISPLACEMENT] = move + growth, velocity + growth, displacement
+        cell[c.SUPPLIED] += load * velocity
+        cell[c.DRAGGED] += guess * velocity
+        cell[c.PEAK_ACCELERATION] = larger(cell[c.PEAK_ACCELERATION], abs(absolute))
+        cell[c.PEAK_DISPLACEMENT] = larger(cell[c.PEAK_DISPLACEMENT], abs(displacement))
+
+
+@lean_helper
+def _signal_at(signal: np.ndarray, position: float) -> float:
+    sample = np.uintp(min(int(position), len(signal) - 2))
+    return float(signal[sample] + (position - sample) * (signal[sample + np.uintp(1)] - signal[sample]))
+
+
+@lean_helper
+def _read_block(chains: Chains, run: int, signal: np.ndarray, first_step: int) -> None:
+    loads, per_part = single_cells(chains.loads), 1 / chains.parts[run]
+    own = abs(loads[BLOCK] - run) < 0.5
+    for k in range(BLOCK):
+        step = first_step + k
+        loads[k] = where(own, _signal_at(signal, step * per_part) if step <= chains.last_steps[run] else 0.0, loads[k])
+
+
+@lean_helper
+def _close_sums(start: Cells, count: int, width: int, cell: int) -> None:
+    for b in range(count):
+        sums = start + (b * width + cell)
+        sums[0], sums[1] = singles(0.0), sums[0] + sums[1]
+
+
+@lean_helper
+def _load(chains: Chains, signals: tuple[np.ndarray, ...]) -> None:
+    """A place with no link gets one that converges at once, and counts for nothing."""
+    count, links = len(chains.storey_cells), single_cells(chains.link_cells)
+    for lane in range(SINGLES):
+        chains.loads[BLOCK, lane] = lane // (SINGLES // len(chains.parts))
+    for b in range(len(chains.laws) * count):
+        links[b * LINK_WIDTH + c.FIRST] = 1.0
+    wide, wide_count = cells(chains.wide_cells), len(chains.wide_cells) * count * PARTS
+    for k in range(wide_count):
+        for cell in (laws.P0, laws.P1, laws.P2, laws.P3, laws.FLEXIBILITY, laws.WIDTH + c.STEP):
+            wide[k * WIDE_WIDTH + cell] = 1.0
+    for run in range(len(chains.parts)):
+        load_floors(chains, run, signals[run][0])
+        for i in range(len(chains.layers)):
+            load_link(chains, run, i)
+        chains.results[run, _FAILED_AT] = -1.0
+    for k in range(wide_count):
+        if chains.laws[k // (count * PARTS)] == laws.LINEAR:
+            laws.prepare(laws.LINEAR, wide + k * WIDE_WIDTH, wide[k * WIDE_WIDTH + laws.WIDTH + c.STEP])
+
+
+@lean_helper
+def _attend(chains: Chains, run: int, signal: np.ndarray, step: int) -> int:
+    """Writes whatever is due from this run. Returns the next step at which something will be, or else zero."""
+    results, last, parts = chains.results[run], chains.last_steps[run], chains.parts[run]
+    if step > last or results[_FAILED_AT] >= 0:
+        return 0
+    if step % BLOCK == 0 or step == last:
+        supplied, (b, lane) = supplied_so_far(chains, run), place(chains, run, chains.floors.shape[1] - 1)
+        results[_PEAK_INPUT] = max(results[_PEAK_INPUT], supplied)
+        if not (abs(chains.storey_cells[b, c.DISPLACEMENT, lane]) < _RUNAWAY and np.isfinite(supplied)):
+            results[_FAILED_AT] = step * chains.sampling[run] / parts
+            return 0
+    due, start = last, chains.history_starts[run]
+    row, rest = divmod(step, int(parts)) if start >= 0 else (0, 1)
+    if start >= 0:
+        due = min(last, (row + 1) * int(parts))
+    for with_peaks in (False, True):
+        if step == last if with_peaks else rest == 0:
+            out = results if with_peaks else chains.history[start + row]
+            write_state(chains, run, _signal_at(signal, step / parts), out, with_peaks)
+    return int(due) if step < last else 0
 
 
 @lean_kernel
-def march_chain(
-    memory: np.ndarray,
-    count: int,
-    laws: np.ndarray,
-    yields: bool,
-    signal: np.ndarray,
-    dt: float,
-    parts: float,
-    last_step: int,
-    instant: np.ndarray,
-    history: np.ndarray,
-    stop: np.ndarray,
-) -> None:
-    """`memory` is flat: `count` rows of cells, then SCALARS. The results are left in it.
+def march_chains(chains: Chains, signals: tuple[np.ndarray, ...], stop: np.ndarray) -> None:
+    """`signals` has each run's samples. Its length must always be the same, or the kernel is compiled again."""
+    count, runs, codes = len(chains.storey_cells), len(chains.parts), chains.laws
+    storeys, links = single_cells(chains.storey_cells), single_cells(chains.link_cells)
+    wide, loads = cells(chains.wide_cells), single_cells(chains.loads)
+    _load(chains, signals)
+    joined_below = abs(from_below(loads[BLOCK] + 1) - (loads[BLOCK] + 1)) < 0.5
+    joined_above = abs(from_above(loads[BLOCK] + 1) - (loads[BLOCK] + 1)) < 0.5
+    was_flushing = flush_to_zero(True)
 
-    If `history` has rows, the numbers at the indices `instant` are written there at each sample.
-    """
-    start, layers = cells(memory), len(laws)
-    width = STOREY_WIDTH + layers * LAYER_WIDTH
-    top, scalars = start + (count - 1) * width, memory[len(memory) - SCALARS :]
-    h, per_h, per_part = lanes(dt / parts), lanes(parts / dt), 1 / parts
-    for b in range(count):
-        cell = start + b * width
-        cell[_BEFORE] = -0.5 * h * cell[LOAD] * cell[PER_MASS] * signal[0]
-        for layer in range(layers):
-            prepare(laws[layer], cell + (STOREY_WIDTH + layer * LAYER_WIDTH), h)
-    supplied = lost = lanes(0.0)
-    scalars[FAILED_AT], next_kept, rows = -1.0, 0 if len(history) else -1, 0
-
-    for step in range(last_step + 1):
-        position = step * per_part
-        sample = np.uintp(min(int(position), len(signal) - 2))
-        load = lanes(signal[sample] + (position - sample) * (signal[sample + np.uintp(1)] - signal[sample]))
-
-        below, rate_below, loss = from_below(top[DISPLACEMENT]), from_below(top[_GUESSED]), lanes(0.0)
-        for b in range(count):
-            cell = start + b * width
-            u, w = cell[DISPLACEMENT], cell[_GUESSED]
-            drift, rate, below, rate_below = u - below, w - rate_below, u, w
-            shear = cell[FIRST_STIFFNESS] * drift
-            if yields:
-                old, change, middle = cell[FRAME_SHEAR], drift - cell[_DRIFT], cell[SECOND_STIFFNESS] * drift
-                shear = smaller(
-                    larger(old + cell[FIRST_STIFFNESS] * change, middle - cell[STRENGTH]), middle + cell[STRENGTH]
-                )
-                cell[STOREY_WORK] += 0.5 * (shear + old) * change
-                cell[_DRIFT], cell[FRAME_SHEAR] = drift, shear
-            cell[PEAK_DRIFT] = larger(cell[PEAK_DRIFT], abs(drift))
-            cell[PEAK_FRAME_SHEAR] = larger(cell[PEAK_FRAME_SHEAR], abs(shear))
-            for layer in range(layers):
-                link = cell + (STOREY_WIDTH + layer * LAYER_WIDTH)
-                seen = link[COSINE] * drift
-                shear += link[COUNT] * link[COSINE] * step_link(laws[layer], link, seen, seen - link[SEEN], h, per_h)
-            cell[PEAK_SHEAR] = larger(cell[PEAK_SHEAR], abs(shear))
-            cell[_RESISTANCE] = shear + cell[DAMPING] * rate
-            loss += cell[DAMPING] * rate * rate
-
-        above, power = from_above(start[_RESISTANCE]), lanes(0.0)
-        for b in range(count - 1, -1, -1):
-            cell = start + b * width
-            drag, force = cell[GROUND_DAMPING] * cell[_GUESSED], cell[LOAD] * load
-            relative = (above - cell[_RESISTANCE] + force - drag) * cell[PER_MASS]
-            above, half, absolute = cell[_RESISTANCE], 0.5 * h * relative, relative + cell[GROUND] * load
-            v = cell[_BEFORE] + half
-            power += force * v
-            loss += drag * v
-            cell[ACCELERATION], cell[_VELOCITY], cell[_BEFORE], cell[_GUESSED] = absolute, v, v + half, v + 2 * half
-            cell[PEAK_ACCELERATION] = larger(cell[PEAK_ACCELERATION], abs(absolute))
-            cell[PEAK_DISPLACEMENT] = larger(cell[PEAK_DISPLACEMENT], abs(cell[DISPLACEMENT]))
-        supplied += power
-        lost += loss
-
-        if step in (next_kept, last_step) or step % 64 == 0:
-            # The sums are trapezoidal, so this instant counts for half.
-            scalars[INPUT], scalars[INHERENT] = total(h * (supplied - 0.5 * power)), total(h * (lost - 0.5 * loss))
-            if step % 64 == 0:
-                scalars[PEAK_INPUT] = max(scalars[PEAK_INPUT], scalars[INPUT])
-            if stop[0] or any_lane(~(abs(top[DISPLACEMENT]) + abs(start[DISPLACEMENT]) < _RUNAWAY)):
-                scalars[FAILED_AT] = position * dt
-                return
-            if step in (next_kept, last_step):
-                _sum_energies(start, count, layers, yields, scalars)
-            if step == next_kept:
-                for k in range(len(instant)):
-                    history[rows, k] = memory[instant[k]]
-                next_kept, rows = next_kept + int(parts), rows + 1
-            if step == last_step:
-                break
-        for b in range(count):
-            cell = start + b * width
-            cell[DISPLACEMENT] += h * cell[_BEFORE]
-
-    scalars[PEAK_INPUT] = max(scalars[PEAK_INPUT], scalars[INPUT])
-    for b in range(count):
-        for layer in range(layers):
-            link = start + (b * width + STOREY_WIDTH + layer * LAYER_WIDTH)
-            link[WORK] += 0.5 * link[BRACE] * link[FORCE] * link[FORCE]
+    done = np.int64(0)
+    while True:
+        first = done - done % BLOCK + 1
+        until, going = first + BLOCK - 1, False
+        for run in range(runs):
+            due = _attend(chains, run, signals[run], done)
+            if due:
+                until, going = min(due, until), True
+                if done % BLOCK == 0:
+                    _read_block(chains, run, signals[run], first)
+        if stop[0] or not going:
+            break
+        if done % BLOCK == 0:
+            for cell in (c.SUPPLIED, c.DRAGGED, c.RATES):
+                _close_sums(storeys, count, STOREY_WIDTH, cell)
+            _close_sums(links, len(codes) * count, LINK_WIDTH, c.SUM)
+        for step in range(done + 1, until + 1):
+            _move_storeys(count, storeys, joined_below)
+            for layer in range(len(codes)):
+                at = layer * count
+                step_layer(codes[layer], count, storeys, links + at * LINK_WIDTH, wide + at * PARTS * WIDE_WIDTH)
+            _move_floors(count, storeys, joined_above, loads[step - first])
+        done = until
+    flush_to_zero(was_flushing)

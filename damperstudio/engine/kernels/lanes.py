@@ -1,14 +1,14 @@
-"""Four numbers side by side in one register: four runs, or four storeys.
+"""Numbers side by side in one register: several runs, or several storeys.
 
-`Lanes` is such a number. Kernels use it as they would a float, with `where` in place of `if`,
-and each operation becomes one vector instruction. Only `total`, `from_below` and `from_above` mix
-lanes. The classes here only describe the types: all of this works in compiled code alone.
+`Lanes` is such a number: LANES doubles, or SINGLES numbers of single precision. Kernels use it as they would a float,
+with `where` in place of `if`, and each operation becomes one vector instruction. Only `any_lane`, `from_below` and
+`from_above` mix lanes. The classes here only describe the types: all of this works in compiled code alone.
 """
 
+import itertools
 import math
 import operator
 from collections.abc import Callable
-from functools import reduce
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -16,9 +16,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from damperstudio.engine.kernels.compiler import lean_helper
-
-LANES = 4
+LANES, SINGLES = 4, 16
 
 if TYPE_CHECKING:
     Lanes: TypeAlias = Any
@@ -30,13 +28,58 @@ else:
 
 def new_cells(*shape: int) -> np.ndarray:
     """Zeros with a last axis of lanes, aligned so that no load straddles two cache lines."""
-    count = LANES * math.prod(shape)
-    memory = np.zeros(count + 8)
-    skip = -memory.__array_interface__["data"][0] % 64 // 8
-    return memory[skip : skip + count].reshape(*shape, LANES)
+    return _aligned((*shape, LANES), np.float64)
 
 
-_DOUBLES, _WORDS, _BITS = (ir.VectorType(item, LANES) for item in (ir.DoubleType(), ir.IntType(64), ir.IntType(1)))
+def new_single_cells(*shape: int) -> np.ndarray:
+    return _aligned((*shape, SINGLES), np.float32)
+
+
+def _aligned(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+    count = math.prod(shape)
+    memory: np.ndarray = np.zeros(count + 16, dtype)
+    skip = -memory.__array_interface__["data"][0] % 64 // memory.itemsize
+    return memory[skip : skip + count].reshape(shape)
+
+
+def cells(array: np.ndarray) -> Cells:
+    """Points at the start of an array from `new_cells`."""
+
+
+def single_cells(array: np.ndarray) -> Cells:
+    """Points at the start of an array from `new_single_cells`."""
+
+
+def lanes(value: float) -> Lanes:
+    """The same value in every lane."""
+
+
+def widened(start: Cells, part: int) -> Lanes:
+    """One part of a single-precision cell, LANES numbers long, in double precision."""
+
+
+def set_part(start: Cells, part: int, value: Lanes) -> None:
+    """The reverse of `widened`."""
+
+
+def singles(value: float) -> Lanes: ...
+def where(mask: Mask, chosen: Lanes, other: Lanes) -> Lanes: ...
+def any_lane(mask: Mask) -> Any: ...
+def larger(a: Lanes, b: Lanes) -> Lanes: ...
+def smaller(a: Lanes, b: Lanes) -> Lanes: ...
+def copysign(size: Lanes, sign: Lanes) -> Lanes: ...
+def sqrt(a: Lanes) -> Lanes: ...
+def from_below(a: Lanes) -> Lanes: ...  # each lane takes the one before it, and the first takes zero
+def from_above(a: Lanes) -> Lanes: ...
+def mantissa(a: Lanes) -> Lanes: ...  # from 1 up to 2
+def bits_up(a: Lanes) -> Lanes: ...  # from the lowest bits to the exponent's
+def bits_down(a: Lanes) -> Lanes: ...
+def bits_or(a: Lanes, b: Lanes) -> Lanes: ...
+
+
+_SCALARS = (types.Float, types.Integer)
+_WORD = ir.IntType(32)
+Emitter = Callable[..., Any]
 
 
 def _declare(name: str, machine_type: Any) -> Any:
@@ -49,91 +92,16 @@ def _declare(name: str, machine_type: Any) -> Any:
     return cls(name)
 
 
-_lanes, _mask = _declare("_LanesType", _DOUBLES), _declare("_MaskType", _BITS)
-_cells = _declare("_CellsType", _DOUBLES.as_pointer())
-_SCALARS = (types.Float, types.Integer)
-
-
-def _define(function: Any, result: Any, *arguments: Any, emit: Callable[..., Any], lanes_needed: bool = True) -> None:
-    """Give `function` a meaning for these argument types. Where Lanes is listed, a scalar stands for all lanes."""
-
-    def fits(given: Any, wanted: Any) -> bool:
-        if isinstance(wanted, type):
-            return isinstance(given, wanted)
-        return bool(given == wanted or (wanted == _lanes and isinstance(given, _SCALARS)))
-
-    def typed(*given: Any) -> Any:
-        ours = not lanes_needed or any(each in (_lanes, _mask, _cells) for each in given)
-        return result if ours and all(map(fits, given, arguments)) else None
-
-    typers = [None, lambda a: typed(a), lambda a, b: typed(a, b), lambda a, b, c: typed(a, b, c)]
-    type_callable(function)(lambda context: typers[len(arguments)])
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        prepared = []
-        for value, given, wanted in zip(values, signature.args, arguments, strict=True):
-            if wanted == _lanes and given != _lanes:
-                value = _spread(builder, context.cast(builder, value, given, types.float64))
-            elif wanted is types.Integer:
-                value = context.cast(builder, value, given, types.intp)
-            elif wanted is types.Array:
-                value = context.make_array(given)(context, builder, value).data
-            prepared.append(value)
-        made = emit(builder, *prepared)
-        return context.get_dummy_value() if result == types.none else made
-
-    choices = [[type(a), *_SCALARS] if a == _lanes else [a if isinstance(a, type) else type(a)] for a in arguments]
-    for combination in np.ndindex(*map(len, choices)):
-        classes = [options[index] for options, index in zip(choices, combination, strict=True)]
-        if not lanes_needed or any(cls not in _SCALARS for cls in classes):
-            lower_builtin(function, *classes)(lower)
-
-
-def _spread(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_DOUBLES, ir.Undefined), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
-
-
-def _intrinsic(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), values)
-
-    return emit
-
-
-def _instruction(name: str, **options: Any) -> Callable[..., Any]:
+def _instruction(name: str, **options: Any) -> Emitter:
     return lambda builder, *values: getattr(builder, name)(*values, **options)
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
+def _comparison(symbol: str) -> Emitter:
     return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
 
 
-def _choice(symbol: str) -> Callable[..., Any]:
+def _choice(symbol: str) -> Emitter:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
-
-
-def _shifted(name: str) -> Callable[..., Any]:
-    by = ir.Constant(_WORDS, [52] * LANES)
-    return lambda builder, a: builder.bitcast(getattr(builder, name)(builder.bitcast(a, _WORDS), by), _DOUBLES)
-
-
-def _combined(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        return builder.bitcast(getattr(builder, name)(builder.bitcast(a, _WORDS), builder.bitcast(b, _WORDS)), _DOUBLES)
-
-    return emit
-
-
-def _shuffled(sources: list[int]) -> Callable[..., Any]:
-    """Source number LANES is zero."""
-    order = ir.Constant(ir.VectorType(ir.IntType(32), LANES), sources)
-    return lambda builder, a: builder.shuffle_vector(a, ir.Constant(_DOUBLES, None), order)
-
-
-def _total(builder: Any, a: Any) -> Any:
-    return reduce(builder.fadd, (builder.extract_element(a, ir.IntType(32)(lane)) for lane in range(LANES)))
 
 
 class _PlainStore(ir.instructions.StoreInstr):
@@ -148,96 +116,132 @@ def _store(builder: Any, start: Any, index: Any, value: Any) -> None:
     builder.store(value, builder.gep(start, [index]), align=8).__class__ = _PlainStore
 
 
-def cells(array: np.ndarray) -> Cells:
-    """Points at the start of an array from `new_cells`."""
+def _load(builder: Any, start: Any, index: Any) -> Any:
+    return builder.load(builder.gep(start, [index]), align=8)
 
 
-def lanes(value: float) -> Lanes:
-    """The same value in every lane."""
+class _Precision:
+    """The three types of one precision, and their operations."""
+
+    def __init__(self, name: str, scalar: Any, item: Any, width: int) -> None:
+        self.scalar, self.width, self.fraction_bits = scalar, width, np.finfo(scalar.name).nmant
+        self.vector, self.words = ir.VectorType(item, width), ir.VectorType(ir.IntType(scalar.bitwidth), width)
+        self.lanes = _declare(f"_{name}Lanes", self.vector)
+        self.mask = _declare(f"_{name}Mask", ir.VectorType(ir.IntType(1), width))
+        self.cells = _declare(f"_{name}Cells", self.vector.as_pointer())
+
+    def define(self, function: Any, result: Any, *arguments: Any, emit: Emitter, lanes_needed: bool = True) -> None:
+        """Give `function` a meaning for these argument types. Where Lanes is listed, a scalar stands for all lanes."""
+
+        def fits(given: Any, wanted: Any) -> bool:
+            if isinstance(wanted, type):
+                return isinstance(given, wanted)
+            return bool(given == wanted or (wanted == self.lanes and isinstance(given, _SCALARS)))
+
+        def typed(*given: Any) -> Any:
+            ours = not lanes_needed or any(each in (self.lanes, self.mask, self.cells) for each in given)
+            return result if ours and all(map(fits, given, arguments)) else None
+
+        typers = [None, lambda a: typed(a), lambda a, b: typed(a, b), lambda a, b, c: typed(a, b, c)]
+        type_callable(function)(lambda context: typers[len(arguments)])
+
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            prepared = []
+            for value, given, wanted in zip(values, signature.args, arguments, strict=True):
+                if wanted == self.lanes and given != self.lanes:
+                    value = self._spread(builder, context.cast(builder, value, given, self.scalar))
+                elif wanted is types.Integer:
+                    value = context.cast(builder, value, given, types.intp)
+                elif wanted is types.Array:
+                    value = context.make_array(given)(context, builder, value).data
+                prepared.append(value)
+            made = emit(builder, *prepared)
+            return context.get_dummy_value() if result == types.none else made
+
+        choices = [
+            [type(a), *_SCALARS] if a == self.lanes else [a if isinstance(a, type) else type(a)] for a in arguments
+        ]
+        for classes in itertools.product(*choices):
+            if not lanes_needed or any(cls not in _SCALARS for cls in classes):
+                lower_builtin(function, *classes)(lower)
+
+    def _spread(self, builder: Any, value: Any) -> Any:
+        first = builder.insert_element(ir.Constant(self.vector, ir.Undefined), value, _WORD(0))
+        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_WORD, self.width), None))
+
+    def _intrinsic(self, name: str) -> Emitter:
+        def emit(builder: Any, *values: Any) -> Any:
+            kind = ir.FunctionType(self.vector, [self.vector] * len(values))
+            full_name = f"llvm.{name}.v{self.width}f{self.scalar.bitwidth}"
+            return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), values)
+
+        return emit
+
+    def _on_bits(self, name: str, *constants: int) -> Emitter:
+        def emit(builder: Any, *values: Any) -> Any:
+            words = [builder.bitcast(value, self.words) for value in values]
+            words += [ir.Constant(self.words, [constant] * self.width) for constant in constants]
+            return builder.bitcast(getattr(builder, name)(*words), self.vector)
+
+        return emit
+
+    def _mantissa(self, builder: Any, a: Any) -> Any:
+        fraction = self._on_bits("and_", 2**self.fraction_bits - 1)(builder, a)
+        return self._on_bits("or_")(builder, fraction, ir.Constant(self.vector, [1.0] * self.width))
+
+    def _shuffled(self, sources: list[int]) -> Emitter:
+        """Source number `width` is zero."""
+        order = ir.Constant(ir.VectorType(_WORD, self.width), sources)
+        return lambda builder, a: builder.shuffle_vector(a, ir.Constant(self.vector, None), order)
+
+    def define_all(self, spread: Any, point: Any) -> None:
+        number, mask, pointer, define, width = self.lanes, self.mask, self.cells, self.define, self.width
+        for word, name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+            for function in (getattr(operator, word), getattr(operator, f"i{word}")):
+                define(function, number, number, number, emit=_instruction(name, flags=("contract",)))
+        for function, symbol in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
+            define(function, mask, number, number, emit=_comparison(symbol))
+        define(operator.and_, mask, mask, mask, emit=_instruction("and_"))
+        define(operator.or_, mask, mask, mask, emit=_instruction("or_"))
+        define(operator.invert, mask, mask, emit=_instruction("not_"))
+        define(operator.neg, number, number, emit=_instruction("fneg"))
+        define(abs, number, number, emit=self._intrinsic("fabs"))
+        define(sqrt, number, number, emit=self._intrinsic("sqrt"))
+        define(copysign, number, number, number, emit=self._intrinsic("copysign"))
+        define(larger, number, number, number, emit=_choice(">"))
+        define(smaller, number, number, number, emit=_choice("<"))
+        define(where, number, mask, number, number, emit=_instruction("select"))
+        define(from_below, number, number, emit=self._shuffled([width, *range(width - 1)]))
+        define(from_above, number, number, emit=self._shuffled([*range(1, width + 1)]))
+        define(mantissa, number, number, emit=self._mantissa)
+        define(bits_up, number, number, emit=self._on_bits("shl", self.fraction_bits))
+        define(bits_down, number, number, emit=self._on_bits("lshr", self.fraction_bits))
+        define(bits_or, number, number, number, emit=self._on_bits("or_"))
+        bits = ir.IntType(width)
+        define(any_lane, types.boolean, mask, emit=lambda b, m: b.icmp_unsigned("!=", b.bitcast(m, bits), bits(0)))
+        define(spread, number, number, emit=lambda builder, a: a, lanes_needed=False)
+        address = self.vector.as_pointer()
+        define(point, pointer, types.Array, emit=lambda b, data: b.bitcast(data, address), lanes_needed=False)
+        define(operator.add, pointer, pointer, types.Integer, emit=lambda b, start, i: b.gep(start, [i]))
+        define(operator.getitem, number, pointer, types.Integer, emit=_load)
+        define(operator.setitem, types.none, pointer, types.Integer, number, emit=_store)
 
 
-def where(mask: Mask, chosen: Lanes, other: Lanes) -> Lanes: ...
-def any_lane(mask: Mask) -> Any: ...
-def larger(a: Lanes, b: Lanes) -> Lanes: ...
-def smaller(a: Lanes, b: Lanes) -> Lanes: ...
-def copysign(size: Lanes, sign: Lanes) -> Lanes: ...
-def sqrt(a: Lanes) -> Lanes: ...
-def total(a: Lanes) -> Any: ...
-def from_below(a: Lanes) -> Lanes: ...  # each lane takes the one before it, and the first takes zero
-def from_above(a: Lanes) -> Lanes: ...
-def _bits_up(a: Lanes) -> Lanes: ...
-def _bits_down(a: Lanes) -> Lanes: ...
-def _bits_or(a: Lanes, b: Lanes) -> Lanes: ...
+_double = _Precision("Double", types.float64, ir.DoubleType(), LANES)
+_single = _Precision("Single", types.float32, ir.FloatType(), SINGLES)
+_double.define_all(lanes, cells)
+_single.define_all(singles, single_cells)
+
+_PART = ir.VectorType(ir.FloatType(), LANES)
 
 
-for _operators, _name in (
-    ((operator.add, operator.iadd), "fadd"),
-    ((operator.sub, operator.isub), "fsub"),
-    ((operator.mul, operator.imul), "fmul"),
-    ((operator.truediv, operator.itruediv), "fdiv"),
-):
-    for _operator in _operators:
-        _define(_operator, _lanes, _lanes, _lanes, emit=_instruction(_name, flags=("contract",)))
-for _operator, _name in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
-    _define(_operator, _mask, _lanes, _lanes, emit=_comparison(_name))
-_define(operator.and_, _mask, _mask, _mask, emit=_instruction("and_"))
-_define(operator.or_, _mask, _mask, _mask, emit=_instruction("or_"))
-_define(operator.invert, _mask, _mask, emit=_instruction("not_"))
-_define(operator.neg, _lanes, _lanes, emit=_instruction("fneg"))
-_define(abs, _lanes, _lanes, emit=_intrinsic("fabs"))
-_define(sqrt, _lanes, _lanes, emit=_intrinsic("sqrt"))
-_define(copysign, _lanes, _lanes, _lanes, emit=_intrinsic("copysign"))
-_define(larger, _lanes, _lanes, _lanes, emit=_choice(">"))
-_define(smaller, _lanes, _lanes, _lanes, emit=_choice("<"))
-_define(where, _lanes, _mask, _lanes, _lanes, emit=_instruction("select"))
-_define(lanes, _lanes, _lanes, emit=lambda builder, a: a, lanes_needed=False)
-_define(total, types.float64, _lanes, emit=_total)
-_define(from_below, _lanes, _lanes, emit=_shuffled([LANES, *range(LANES - 1)]))
-_define(from_above, _lanes, _lanes, emit=_shuffled([*range(1, LANES + 1)]))
-_define(_bits_up, _lanes, _lanes, emit=_shifted("shl"))
-_define(_bits_down, _lanes, _lanes, emit=_shifted("lshr"))
-_define(_bits_or, _lanes, _lanes, _lanes, emit=_combined("or_"))
-_define(
-    any_lane,
-    types.boolean,
-    _mask,
-    emit=lambda b, m: b.icmp_unsigned("!=", b.bitcast(m, ir.IntType(LANES)), ir.IntType(LANES)(0)),
-)
-_define(cells, _cells, types.Array, emit=lambda b, data: b.bitcast(data, _DOUBLES.as_pointer()), lanes_needed=False)
-_define(operator.add, _cells, _cells, types.Integer, emit=lambda b, start, i: b.gep(start, [i]))
-_define(operator.getitem, _lanes, _cells, types.Integer, emit=lambda b, start, i: b.load(b.gep(start, [i]), align=8))
-_define(
-    operator.setitem,
-    types.none,
-    _cells,
-    types.Integer,
-    _lanes,
-    emit=_store,
-)
-
-_TWO_52 = 2.0**52  # adding this rounds to a whole number, and leaves it in the lowest bits
-_LOG_2 = 0.6931471805599453
+def _load_part(builder: Any, start: Any, part: Any) -> Any:
+    return builder.fpext(_load(builder, builder.bitcast(start, _PART.as_pointer()), part), _double.vector)
 
 
-@lean_helper
-def exp(x: Lanes) -> Lanes:
-    """To ten digits. Arguments are held within ±300, so that products of the results stay finite."""
-    x = smaller(larger(x, -300.0), 300.0)
-    biased = x * (1 / _LOG_2) + (_TWO_52 + 1023)
-    r = x - (biased - (_TWO_52 + 1023)) * _LOG_2
-    r2 = r * r
-    low = (1 + r) + r2 * (1 / 2 + r * (1 / 6))
-    high = (1 / 24 + r * (1 / 120)) + r2 * ((1 / 720 + r * (1 / 5040)) + r2 * (1 / 40320))
-    return (low + (r2 * r2) * high) * _bits_up(biased)
+def _store_part(builder: Any, start: Any, part: Any, value: Any) -> None:
+    _store(builder, builder.bitcast(start, _PART.as_pointer()), part, builder.fptrunc(value, _PART))
 
 
-@lean_helper
-def log(x: Lanes) -> Lanes:
-    """To ten digits, for x between 1e-300 and 1e300."""
-    exponent = _bits_or(_bits_down(x * 1.4142135623730951), _TWO_52)
-    power_of_two = _bits_up(exponent)
-    s = (x - power_of_two) / (x + power_of_two)
-    s2 = s * s
-    s4 = s2 * s2
-    series = (2 + s2 * (2 / 3)) + s4 * ((2 / 5 + s2 * (2 / 7)) + s4 * (2 / 9 + s2 * (2 / 11)))
-    return (exponent - (_TWO_52 + 1023)) * _LOG_2 + s * series
+_single.define(widened, _double.lanes, _single.cells, types.Integer, emit=_load_part)
+_single.define(set_part, types.none, _single.cells, types.Integer, _double.lanes, emit=_store_part)

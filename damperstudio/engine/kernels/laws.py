@@ -7,16 +7,15 @@ velocity, through `resolve`. Both start from the committed state, and change it 
 import numpy as np
 
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
+from damperstudio.engine.kernels.elementary import exp, log
 from damperstudio.engine.kernels.lanes import (
     Cells,
     Lanes,
     any_lane,
     cells,
     copysign,
-    exp,
     lanes,
     larger,
-    log,
     smaller,
     sqrt,
     where,

@@ -80,9 +80,7 @@ class Batch(NamedTuple):
     totals: np.ndarray
     matrices: np.ndarray  # the constant one, and one to factor
     coupled_work: np.ndarray
-    results: (
-        np.ndarray
-    )  # (LANES, …): peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
+    results: np.ndarray  # by run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
     history: np.ndarray  # instants: u, f, acceleration, ENERGIES
 
 

@@ -1,0 +1,42 @@
+"""Which trials share a call of a kernel."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from damperstudio.engine.chain import MOST_RUNS, Chain
+from damperstudio.engine.kernels.lanes import LANES
+from damperstudio.engine.pool import CORES
+from damperstudio.engine.stepping import Trial
+
+# Steps times cells of a chain: about half a millisecond of work.
+_WORTH_A_THREAD = 30_000
+
+
+def batches(trials: Iterable[Trial]) -> list[list[Trial]]:
+    """The longest first. Trials that share lanes are of like length, as a batch lasts as long as its longest."""
+    groups: dict[object, list[Trial]] = {}
+    for trial in sorted(trials, key=lambda trial: -trial.steps):
+        groups.setdefault(trial.packed.kind, []).append(trial)
+    found: list[list[Trial]] = []
+    for group in groups.values():
+        if isinstance(chain := group[0].packed.layout, Chain):
+            found += _of_chains(chain, group)
+        else:
+            found += (group[start : start + LANES] for start in range(0, len(group), LANES))
+    return found
+
+
+def _of_chains(chain: Chain, trials: list[Trial]) -> Iterator[list[Trial]]:
+    """Each batch takes the number of runs that wastes the fewest lanes, but no more than a core's share of the work."""
+    costs = {runs: chain.cost(runs) for runs in range(1, min(MOST_RUNS, len(trials)) + 1)}
+    steps = [trial.steps + 1 for trial in trials]
+    share = max(sum(steps) * min(cost / runs for runs, cost in costs.items()) / CORES, _WORTH_A_THREAD)
+    start = 0
+    while start < len(trials):
+        best, least = 1, math.inf
+        for runs, cost in costs.items():
+            if runs <= len(trials) - start and cost * steps[start] <= max(share, costs[1] * steps[start]):
+                if (each := cost / sum(steps[start : start + runs])) < least:
+                    best, least = runs, each
+        yield trials[start : start + best]
+        start += best

@@ -1,0 +1,89 @@
+"""What the chain kernel is given, and how its memory is laid out.
+
+Its cells are in single precision, so each quantity is stepped by its own increment, and none is found as the
+difference of two large ones. Velocities are held as the distance moved in a step, and accelerations as its growth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# The columns of `Chains.floors`.
+MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
+
+# The cells of a storey and the floor above it. Those from SUPPLIED on are sums over a block of steps, each followed by
+# its sum over the earlier blocks, so that small terms are not lost.
+(
+    STIFFNESS,  # of all that is elastic in it
+    DAMPING,
+    DRAG,  # the damping to the ground
+    PER_MASS,
+    DIRECT,  # absolute acceleration, for a unit signal
+    SHAKEN,  # the ground's acceleration, for a unit signal
+    DISPLACEMENT,
+    MOVE,  # the floor's, in the step to come
+    GUESS,  # its velocity at the end of that step, extrapolated
+    DRIFT,
+    CHANGE,  # of drift, in this step
+    GROWTH,  # of that, since the last
+    SHEAR,
+    PEAK_DISPLACEMENT,
+    PEAK_ACCELERATION,
+    PEAK_DRIFT,
+    PEAK_SHEAR,
+    SUPPLIED,
+    _,
+    DRAGGED,
+    _,
+    RATES,  # of the square of the drift's velocity
+    _,
+    STOREY_WIDTH,
+) = range(24)
+
+# The cells of a link. Lengths are the storey's drifts that would cause them.
+(
+    WEIGHT,  # the storey's shear for a unit STRETCH
+    STRETCH,  # of its spring
+    FIRST,  # three properties, which depend on the law
+    SECOND,
+    THIRD,
+    FLOW,  # a dashpot's velocity
+    STROKE,
+    LAG,  # this and the next two pass between the stages of a step
+    TRIAL,
+    START,
+    PEAK_STRETCH,
+    PEAK_STROKE,
+    PEAK_SPEED,
+    SUM,  # of plastic deformation, or of a dashpot's work
+    _,
+    LINK_WIDTH,
+) = range(16)
+
+# Laws that only this kernel has, beside those of `laws.py`: a yielding storey, and a linear device with no brace.
+STOREY, UNBRACED = 6, 7
+# Laws that are stepped as `laws.py` has them, in double precision, have these after their own cells there.
+COSINE, STEP, PER_STEP, EXTRA = range(4)
+
+BLOCK = 256
+
+
+class Chains(NamedTuple):
+    """Runs of one layout. A layer is the links of one law, with at most one in a storey."""
+
+    laws: np.ndarray  # (layers,)
+    layers: np.ndarray  # (links,) the layer of each
+    storeys: np.ndarray  # of each link, then of each place with no device whose deformation is wanted
+    cosines: np.ndarray  # (runs, …) of the same
+    floors: np.ndarray  # (runs, storeys, columns)
+    links: np.ndarray  # (runs, links, cells) as `laws.py` has them
+    sampling: np.ndarray  # (runs,) the time between samples
+    parts: np.ndarray  # (runs,) steps to a sample
+    last_steps: np.ndarray  # (runs,)
+    history_starts: np.ndarray  # (runs,) the first row of `history`; negative to keep none
+    storey_cells: np.ndarray  # (cells, STOREY_WIDTH, lanes)
+    link_cells: np.ndarray  # (layers, cells, LINK_WIDTH, lanes)
+    wide_cells: np.ndarray  # (layers, cells, parts of a cell, …, lanes); empty if no law needs it
+    loads: np.ndarray  # (BLOCK + 1, lanes) the signal at each step of a block; then the number of each lane's run
+    results: np.ndarray  # as `march.Batch` has them
+    history: np.ndarray

@@ -1,0 +1,201 @@
+"""One step of a layer of links in a chain, which adds their forces to the storeys' shears.
+
+The commonest laws of `laws.py` are restated here for single precision. The others are widened and passed to it.
+"""
+
+from damperstudio.engine.kernels import laws
+from damperstudio.engine.kernels.chain_cells import (
+    CHANGE,
+    COSINE,
+    DRIFT,
+    EXTRA,
+    FIRST,
+    FLOW,
+    GROWTH,
+    LAG,
+    LINK_WIDTH,
+    PEAK_SPEED,
+    PEAK_STRETCH,
+    PEAK_STROKE,
+    PER_STEP,
+    SECOND,
+    SHEAR,
+    START,
+    STEP,
+    STOREY,
+    STOREY_WIDTH,
+    STRETCH,
+    STROKE,
+    SUM,
+    THIRD,
+    TRIAL,
+    UNBRACED,
+    WEIGHT,
+)
+from damperstudio.engine.kernels.compiler import lean_helper
+from damperstudio.engine.kernels.elementary import single_exp2, single_log2
+from damperstudio.engine.kernels.lanes import (
+    LANES,
+    SINGLES,
+    Cells,
+    Lanes,
+    any_lane,
+    copysign,
+    larger,
+    set_part,
+    smaller,
+    where,
+    widened,
+)
+
+PARTS, WIDE_WIDTH = SINGLES // LANES, laws.WIDTH + EXTRA
+_TINY = 1e-30
+_AT_REST = 1e-16  # metres
+
+
+@lean_helper
+def _slide(storey: Cells, link: Cells) -> Lanes:
+    """A spring on a slider, FIRST being its stretch at yield. Any hardening is part of the storey's stiffness.
+
+    Its other peaks come with the peak drift, and its work follows from the sum of its slips. Returns this step's.
+    """
+    trial = link[STRETCH] + storey[CHANGE]
+    stretch = link[STRETCH] = larger(smaller(trial, link[FIRST]), link[THIRD])
+    slip = abs(trial - stretch)
+    link[SUM] += slip
+    storey[SHEAR] += link[WEIGHT] * stretch
+    return slip
+
+
+@lean_helper
+def _step_bilinear(storey: Cells, link: Cells) -> None:
+    """SECOND is the device's velocity when elastic, as a share of that when it slides."""
+    change, growth = storey[CHANGE], storey[GROWTH]
+    slip = _slide(storey, link)
+    onset = abs(change + growth * (0.5 - slip / larger(abs(change), slip + _TINY)))
+    link[PEAK_SPEED] = larger(link[PEAK_SPEED], where(slip > 0, onset, onset * link[SECOND]))
+
+
+@lean_helper
+def _step_unbraced(storey: Cells, link: Cells) -> None:
+    """STRETCH is its force, of which FIRST is the stiffness and SECOND the coefficient."""
+    rate = storey[CHANGE] + 0.5 * storey[GROWTH]
+    force = link[STRETCH] = link[FIRST] * storey[DRIFT] + link[SECOND] * rate
+    storey[SHEAR] += link[WEIGHT] * force
+    link[PEAK_STRETCH] = larger(link[PEAK_STRETCH], abs(force))
+    link[PEAK_SPEED] = larger(link[PEAK_SPEED], abs(rate))
+
+
+@lean_helper
+def _commit_dashpot(storey: Cells, link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: Lanes) -> None:
+    """`size` and `flowed` are the shares of the trial stretch that the spring keeps and the dashpot takes."""
+    stretch, flowed = copysign(size, trial), copysign(flowed, trial)
+    slid = lag * link[FLOW] + flowed
+    stroke = link[STROKE] + slid
+    link[SUM] += (stretch + link[STRETCH]) * slid
+    link[STRETCH], link[FLOW], link[STROKE] = stretch, flowed / (1 - lag), stroke
+    storey[SHEAR] += link[WEIGHT] * stretch
+    link[PEAK_STRETCH] = larger(link[PEAK_STRETCH], size)
+    link[PEAK_STROKE] = larger(link[PEAK_STROKE], abs(stroke))
+    link[PEAK_SPEED] = larger(link[PEAK_SPEED], abs(slid))
+
+
+@lean_helper
+def _step_oil(storey: Cells, link: Cells) -> None:
+    """FIRST and SECOND are its relaxation times, in steps, before and after relief. THIRD is its flow at relief."""
+    old, flow, change = link[STRETCH], link[FLOW], storey[CHANGE]
+    relief = link[FIRST] * link[THIRD]
+    lag = smaller(where(larger(abs(old), abs(old + change - flow)) > relief, link[SECOND], link[FIRST]), 0.5)
+    lead, trial = 1 - lag, old + (change - lag * flow)
+    total = abs(trial)
+    below = smaller(total, relief + lead * link[THIRD])
+    flowed = lead * (below / (link[FIRST] + lead) + (total - below) / (link[SECOND] + lead))
+    _commit_dashpot(storey, link, lag, trial, total - flowed, flowed)
+
+
+@lean_helper
+def _guess_power(storey: Cells, link: Cells) -> None:
+    """Its flow is 2^SECOND times its stretch to the power FIRST. The guess follows the tangent to that."""
+    old, flow, change, beta = link[STRETCH], link[FLOW], storey[CHANGE], link[FIRST]
+    lag = smaller(abs(old) / (beta * larger(abs(flow), abs(change)) + _TINY), 0.5)
+    flowing, trial = flow - lag * flow, old + (change - lag * flow)
+    guess = (trial + (beta - 1) * flowing) * (old / (old + beta * flowing))
+    total = abs(trial) + _TINY
+    link[LAG], link[TRIAL], link[START] = lag, trial, where(guess * trial > 0, smaller(abs(guess), total), total)
+
+
+@lean_helper
+def _power_flow(link: Cells, size: Lanes) -> Lanes:
+    return (1 - link[LAG]) * single_exp2(link[FIRST] * single_log2(size) + link[SECOND])
+
+
+@lean_helper
+def _correct_power(link: Cells, size: Lanes, flowed: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """One of Halley's steps: the rise in stretch, Newton's step beside the law's own scale, and the likely error."""
+    beta = link[FIRST]
+    inverse_slope = 1 / (size + beta * flowed)
+    step, weight = (abs(link[TRIAL]) - size - flowed) * inverse_slope, beta * flowed * inverse_slope
+    reach = abs(step) * larger(beta, 1.0)
+    rise = size * step * (1 - 0.5 * (beta - 1) * weight * step)
+    return rise, reach, weight * reach * reach * abs(step)
+
+
+@lean_helper
+def _settle_power(storey: Cells, link: Cells) -> None:
+    size, total, beta = link[START], abs(link[TRIAL]), link[FIRST]
+    flowed = link[THIRD]
+    rise, reach, error = _correct_power(link, size, flowed)
+    open_ = ((reach > 0.5) | (error > 1e-4)) & (total > _AT_REST)
+    rounds = 0
+    while any_lane(open_) and rounds < 40:
+        # Far from the root, step in logarithms, where the equation is convex and nearly straight.
+        far = size * single_exp2(single_log2(total / (size + flowed)) * (size + flowed) / (size + beta * flowed))
+        size = where(open_, larger(smaller(where(reach > 0.5, far, size + rise), total), _TINY), size)
+        flowed = _power_flow(link, size)
+        better, reach, error = _correct_power(link, size, flowed)
+        rise, open_, rounds = where(open_, better, rise), open_ & ((reach > 0.5) | (error > 1e-4)), rounds + 1
+    flowed = smaller(larger((total - size) - rise, 0.0), total)
+    _commit_dashpot(storey, link, link[LAG], link[TRIAL], total - flowed, flowed)
+
+
+@lean_helper
+def _step_wide(law: int, storey: Cells, link: Cells, wide: Cells) -> None:
+    """STRETCH is its force."""
+    for part in range(PARTS):
+        own = wide + part * WIDE_WIDTH
+        extra = own + laws.WIDTH
+        seen = extra[COSINE] * widened(storey + DRIFT, part)
+        force = laws.step_link(law, own, seen, seen - own[laws.SEEN], extra[STEP], extra[PER_STEP])
+        set_part(link + STRETCH, part, force)
+
+
+@lean_helper
+def step_layer(law: int, count: int, storeys: Cells, links: Cells, wide: Cells) -> None:
+    """A long chain of dependent operations is cut into several loops, so that the processor overlaps the cells."""
+    if law == STOREY:
+        for b in range(count):
+            _slide(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+    elif law == laws.BILINEAR:
+        for b in range(count):
+            _step_bilinear(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+    elif law == laws.POWER:
+        for b in range(count):
+            _guess_power(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+        for b in range(count):
+            link = links + b * LINK_WIDTH
+            link[THIRD] = _power_flow(link, link[START])
+        for b in range(count):
+            _settle_power(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+    elif law == laws.OIL:
+        for b in range(count):
+            _step_oil(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+    elif law == UNBRACED:
+        for b in range(count):
+            _step_unbraced(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+    else:
+        wide_law = laws.LINEAR if law == laws.LINEAR else laws.SKELETON  # so that no other is compiled
+        for b in range(count):
+            _step_wide(wide_law, storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH, wide + b * PARTS * WIDE_WIDTH)
+        for b in range(count):
+            link = links + b * LINK_WIDTH
+            (storeys + b * STOREY_WIDTH)[SHEAR] += link[WEIGHT] * link[STRETCH]
