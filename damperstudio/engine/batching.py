@@ -1,6 +1,5 @@
 """Which trials share a call of a kernel."""
 
-import math
 from collections.abc import Iterable, Iterator
 
 from damperstudio.engine.chain import MOST_RUNS, Chain
@@ -33,10 +32,7 @@ def _of_chains(chain: Chain, trials: list[Trial]) -> Iterator[list[Trial]]:
     share = max(sum(steps) * min(cost / runs for runs, cost in costs.items()) / CORES, _WORTH_A_THREAD)
     start = 0
     while start < len(trials):
-        best, least = 1, math.inf
-        for runs, cost in costs.items():
-            if runs <= len(trials) - start and cost * steps[start] <= max(share, costs[1] * steps[start]):
-                if (each := cost / sum(steps[start : start + runs])) < least:
-                    best, least = runs, each
+        fitting = (runs for runs, cost in costs.items() if runs <= len(trials) - start and cost * steps[start] <= share)
+        _, best = min(((costs[runs] / sum(steps[start : start + runs]), runs) for runs in fitting), default=(0, 1))
         yield trials[start : start + best]
         start += best

@@ -67,7 +67,7 @@ def run_chains(
         cosines=np.array([chain.cosines for chain in chains]),
         floors=np.array([chain.floors for chain in chains]),
         links=np.array([chain.links for chain in chains]),
-        sampling=np.array([signal.dt for signal in signals]),
+        steps=np.array([signal.dt for signal in signals]) / parts,
         parts=parts,
         last_steps=last_steps,
         history_starts=history_starts,
@@ -75,6 +75,7 @@ def run_chains(
         link_cells=new_single_cells(layers, cells, chain_cells.LINK_WIDTH),
         wide_cells=new_cells(wide_layers, cells, PARTS, WIDE_WIDTH),
         loads=new_single_cells(chain_cells.BLOCK + 1),
+        owners=np.arange(SINGLES, dtype=np.float32) // (SINGLES // len(chains)),
         results=results,
         history=history,
     )

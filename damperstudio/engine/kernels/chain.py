@@ -14,7 +14,6 @@ from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, step_layer
 from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.lanes import (
-    SINGLES,
     Cells,
     Lanes,
     Mask,
@@ -53,7 +52,7 @@ def _resistance(cell: Cells) -> Lanes:
 
 
 @lean_helper
-def _move_floors(count: int, start: Cells, joined_above: Mask, load: Lanes) -> None:
+def _move_floors(count: int, start: Cells, joined_above: Mask, last_load: Lanes, load: Lanes) -> None:
     own = _resistance(start)
     over_the_top = where(joined_above, from_above(own), 0.0)
     for b in range(count):
@@ -67,6 +66,8 @@ def _move_floors(count: int, start: Cells, joined_above: Mask, load: Lanes) -> N
         cell[c.SUPPLIED] += load * velocity
         cell[c.DRAGGED] += guess * velocity
         cell[c.PEAK_ACCELERATION] = larger(cell[c.PEAK_ACCELERATION], abs(absolute))
+        ahead = 1.5 * absolute - (guess - move) - cell[c.SHAKEN] * (0.5 * last_load)
+        cell[c.PEAK_AHEAD] = larger(cell[c.PEAK_AHEAD], abs(ahead))
         cell[c.PEAK_DISPLACEMENT] = larger(cell[c.PEAK_DISPLACEMENT], abs(displacement))
 
 
@@ -79,8 +80,8 @@ def _signal_at(signal: np.ndarray, position: float) -> float:
 @lean_helper
 def _read_block(chains: Chains, run: int, signal: np.ndarray, first_step: int) -> None:
     loads, per_part = single_cells(chains.loads), 1 / chains.parts[run]
-    own = abs(loads[BLOCK] - run) < 0.5
-    for k in range(BLOCK):
+    own = abs(single_cells(chains.owners)[0] - run) < 0.5
+    for k in range(BLOCK + 1):
         step = first_step + k
         loads[k] = where(own, _signal_at(signal, step * per_part) if step <= chains.last_steps[run] else 0.0, loads[k])
 
@@ -96,8 +97,6 @@ def _close_sums(start: Cells, count: int, width: int, cell: int) -> None:
 def _load(chains: Chains, signals: tuple[np.ndarray, ...]) -> None:
     """A place with no link gets one that converges at once, and counts for nothing."""
     count, links = len(chains.storey_cells), single_cells(chains.link_cells)
-    for lane in range(SINGLES):
-        chains.loads[BLOCK, lane] = lane // (SINGLES // len(chains.parts))
     for b in range(len(chains.laws) * count):
         links[b * LINK_WIDTH + c.FIRST] = 1.0
     wide, wide_count = cells(chains.wide_cells), len(chains.wide_cells) * count * PARTS
@@ -124,7 +123,7 @@ def _attend(chains: Chains, run: int, signal: np.ndarray, step: int) -> int:
         supplied, (b, lane) = supplied_so_far(chains, run), place(chains, run, chains.floors.shape[1] - 1)
         results[_PEAK_INPUT] = max(results[_PEAK_INPUT], supplied)
         if not (abs(chains.storey_cells[b, c.DISPLACEMENT, lane]) < _RUNAWAY and np.isfinite(supplied)):
-            results[_FAILED_AT] = step * chains.sampling[run] / parts
+            results[_FAILED_AT] = step * chains.steps[run]
             return 0
     due, start = last, chains.history_starts[run]
     row, rest = divmod(step, int(parts)) if start >= 0 else (0, 1)
@@ -144,14 +143,14 @@ def march_chains(chains: Chains, signals: tuple[np.ndarray, ...], stop: np.ndarr
     storeys, links = single_cells(chains.storey_cells), single_cells(chains.link_cells)
     wide, loads = cells(chains.wide_cells), single_cells(chains.loads)
     _load(chains, signals)
-    joined_below = abs(from_below(loads[BLOCK] + 1) - (loads[BLOCK] + 1)) < 0.5
-    joined_above = abs(from_above(loads[BLOCK] + 1) - (loads[BLOCK] + 1)) < 0.5
+    owners = single_cells(chains.owners)[0] + 1
+    joined_below, joined_above = abs(from_below(owners) - owners) < 0.5, abs(from_above(owners) - owners) < 0.5
     was_flushing = flush_to_zero(True)
 
-    done = np.int64(0)
+    done = 0
     while True:
-        first = done - done % BLOCK + 1
-        until, going = first + BLOCK - 1, False
+        first = done - done % BLOCK
+        until, going = first + BLOCK, False
         for run in range(runs):
             due = _attend(chains, run, signals[run], done)
             if due:
@@ -169,6 +168,6 @@ def march_chains(chains: Chains, signals: tuple[np.ndarray, ...], stop: np.ndarr
             for layer in range(len(codes)):
                 at = layer * count
                 step_layer(codes[layer], count, storeys, links + at * LINK_WIDTH, wide + at * PARTS * WIDE_WIDTH)
-            _move_floors(count, storeys, joined_above, loads[step - first])
+            _move_floors(count, storeys, joined_above, loads[step - first - 1], loads[step - first])
         done = until
     flush_to_zero(was_flushing)

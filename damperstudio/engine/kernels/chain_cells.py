@@ -29,6 +29,7 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     SHEAR,
     PEAK_DISPLACEMENT,
     PEAK_ACCELERATION,
+    PEAK_AHEAD,  # of the acceleration extrapolated by half a step
     PEAK_DRIFT,
     PEAK_SHEAR,
     SUPPLIED,
@@ -38,7 +39,7 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     RATES,  # of the square of the drift's velocity
     _,
     STOREY_WIDTH,
-) = range(24)
+) = range(25)
 
 # The cells of a link. Lengths are the storey's drifts that would cause them.
 (
@@ -77,13 +78,14 @@ class Chains(NamedTuple):
     cosines: np.ndarray  # (runs, …) of the same
     floors: np.ndarray  # (runs, storeys, columns)
     links: np.ndarray  # (runs, links, cells) as `laws.py` has them
-    sampling: np.ndarray  # (runs,) the time between samples
+    steps: np.ndarray  # (runs,) in seconds
     parts: np.ndarray  # (runs,) steps to a sample
     last_steps: np.ndarray  # (runs,)
     history_starts: np.ndarray  # (runs,) the first row of `history`; negative to keep none
     storey_cells: np.ndarray  # (cells, STOREY_WIDTH, lanes)
     link_cells: np.ndarray  # (layers, cells, LINK_WIDTH, lanes)
     wide_cells: np.ndarray  # (layers, cells, parts of a cell, …, lanes); empty if no law needs it
-    loads: np.ndarray  # (BLOCK + 1, lanes) the signal at each step of a block; then the number of each lane's run
+    loads: np.ndarray  # (BLOCK + 1, lanes) the signal at the start of a block, and after each of its steps
+    owners: np.ndarray  # (lanes,) the run in each
     results: np.ndarray  # as `march.Batch` has them
     history: np.ndarray

@@ -23,7 +23,7 @@ def place(chains: Chains, run: int, storey: int) -> tuple[int, int]:
 @lean_helper
 def load_floors(chains: Chains, run: int, first_sample: float) -> None:
     """As they are at time zero."""
-    h, cells = chains.sampling[run] / chains.parts[run], chains.storey_cells
+    h, cells = chains.steps[run], chains.storey_cells
     for storey in range(chains.floors.shape[1]):
         (b, lane), floor = place(chains, run, storey), chains.floors[run, storey]
         direct = (floor[c.LOAD] + floor[c.MASS] * floor[c.GROUND]) / floor[c.MASS]
@@ -41,7 +41,7 @@ def load_link(chains: Chains, run: int, i: int) -> None:
     (b, lane), law, h = (
         place(chains, run, chains.storeys[i]),
         chains.laws[layer],
-        chains.sampling[run] / chains.parts[run],
+        chains.steps[run],
     )
     p0, p1, p2, flexibility = given[laws.P0], given[laws.P1], given[laws.P2], given[laws.FLEXIBILITY]
     weight, first, second, third = given[laws.COUNT] * cosine, 0.0, 0.0, 0.0
@@ -91,7 +91,7 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
     (b, lane), law, h = (
         place(chains, run, chains.storeys[i]),
         chains.laws[layer],
-        chains.sampling[run] / chains.parts[run],
+        chains.steps[run],
     )
     p0, p1, flexibility = given[laws.P0], given[laws.P1], given[laws.FLEXIBILITY]
     storey, cells = chains.storey_cells[b], chains.link_cells[layer, b]
@@ -129,7 +129,7 @@ def supplied_so_far(chains: Chains, run: int) -> float:
 @lean_helper
 def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_peaks: bool) -> None:
     """An instant, as `march.Batch.history` has it; or with peaks, all but the last two of `march.Batch.results`."""
-    n, links, h = chains.floors.shape[1], len(chains.layers), chains.sampling[run] / chains.parts[run]
+    n, links, h = chains.floors.shape[1], len(chains.layers), chains.steps[run]
     by_link = 5 * n + len(chains.storeys) - links
     now = by_link + 6 * links if with_peaks else 0
     displacement = supplied = inherent = kinetic = storeys = dampers = 0.0
@@ -148,6 +148,7 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
         if with_peaks:
             out[storey], out[n + storey] = cells[c.PEAK_DISPLACEMENT, lane], cells[c.PEAK_ACCELERATION, lane] / (h * h)
             out[2 * n + storey], out[4 * n + storey] = cells[c.PEAK_DRIFT, lane], cells[c.PEAK_SHEAR, lane]
+            out[len(out) - 2 - n + storey] = cells[c.PEAK_AHEAD, lane] / (h * h)
             out[3 * n + storey] = floor[c.STOREY_STIFFNESS] * cells[c.PEAK_DRIFT, lane]
     for i in range(links):
         out[now + n + i], peak, stroke, speed, work, plastic = _link_results(chains, run, i)

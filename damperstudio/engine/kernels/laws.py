@@ -48,11 +48,11 @@ COULOMB = 5  # slip force
     MEMORY,  # the first of the cells that each law or solver uses as it likes
 ) = range(19)
 P0, P1, P2, P3 = PROPERTIES
-SEEN_NEXT, WIDTH = MEMORY + 9, MEMORY + 10
+SEEN_NEXT, WIDTH = MEMORY + 10, MEMORY + 11
 
 SKELETON_SHIFT = 0.25
 TINY, HUGE = 1e-60, 1e60
-_DIRECTION, _TURN_FORCE, _TURN_PLASTIC, _GAINED_UP, _GAINED_DOWN = range(MEMORY, MEMORY + 5)
+_DIRECTION, _TURN_FORCE, _TURN_PLASTIC, _GAINED_UP, _GAINED_DOWN, _SINCE, _SOFTEST = range(MEMORY, MEMORY + 7)
 _DECAY, _FROM_OLD, _FROM_NEW, _SERIES = range(MEMORY, MEMORY + 4)
 
 
@@ -159,13 +159,19 @@ def _advance_skeleton(link: Cells, seen: Lanes, commit: bool) -> tuple[Lanes, La
     second = stiffness * modulus / (stiffness + modulus)
     on_skeleton = smaller(target_force + second * past, ultimate)
     force = where(past > 0, on_skeleton, force_0 + t * elastic * stiffness)
+    tangent = where(past > 0, where(force < ultimate, second, 0.0), stiffness * elastic / slope)
     if commit:
+        # How far it has come since the last corner, and the lesser tangent there.
+        capped = (target_force + second * past - ultimate) / (second + TINY)
+        link[_SINCE] = where((capped > 0) & (capped < past), capped, past)
+        joined = (past < 0.999 * abs(change)) & (force < ultimate)
+        link[_SOFTEST] = where(joined, smaller(tangent, stiffness * elastic / slope), tangent)
         gain = where(past > 0, past - (on_skeleton - target_force) / stiffness, 0.0)
         link[_GAINED_UP] += where(sense > 0, gain, 0.0)
         link[_GAINED_DOWN] += where(sense > 0, 0.0, gain)
         link[_DIRECTION], link[_TURN_FORCE], link[_TURN_PLASTIC] = sense, sense * force_0, sense * plastic_0
         link[PLASTIC] += abs(seen - sense * force / stiffness - old_plastic)
-    return sense * force, where(past > 0, where(force < ultimate, second, 0.0), stiffness * elastic / slope)
+    return sense * force, tangent
 
 
 @lean_helper
@@ -202,17 +208,24 @@ def commit_link(link: Cells, seen: Lanes, force: Lanes) -> Lanes:
 
 
 @lean_helper
+def _speed_at(link: Cells, change: Lanes, since: Lanes, tangent: Lanes) -> Lanes:
+    """The device's stroke in a step, at the rate that it had `since` of deformation ago. RATE keeps the last change."""
+    rate = change + (change - link[RATE]) * (0.5 - smaller(since / (abs(change) + TINY), 1.0))
+    link[RATE] = change
+    return abs(rate) * (1 - link[FLEXIBILITY] * tangent)
+
+
+@lean_helper
 def step_link(law: int, link: Cells, seen: Lanes, moved: Lanes, h: Lanes, per_h: Lanes) -> Lanes:
     """Advance and commit. Returns the force."""
     old, change = link[FORCE], seen - link[SEEN]
     force, tangent = advance(law, link, seen, moved, h, True)
     speed = abs(commit_link(link, seen, force))
+    # The device's velocity jumps at a corner of its law, and often peaks there: find it at that very instant.
     if law == BILINEAR:
-        # The device's velocity jumps where it starts to slide, and often peaks there: find it at that very instant.
-        sliding = smaller(abs(old + link[P0] * change - force) / ((link[P0] - link[P1]) * abs(change) + TINY), 1.0)
-        onset = change + (change - link[RATE]) * (0.5 - sliding)
-        speed = abs(onset) * (1 - link[FLEXIBILITY] * tangent)
-        link[RATE] = change
+        speed = _speed_at(link, change, abs(old + link[P0] * change - force) / (link[P0] - link[P1] + TINY), tangent)
+    if law == SKELETON:
+        speed = where(link[_SINCE] > 0, _speed_at(link, change, link[_SINCE], link[_SOFTEST]), speed)
     link[PEAK_VELOCITY] = larger(link[PEAK_VELOCITY], speed * per_h)
     return force
 

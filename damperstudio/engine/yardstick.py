@@ -1,0 +1,69 @@
+"""Estimates the error in a run's peaks, from another run at twice its step."""
+
+import numpy as np
+
+from damperstudio.engine.laws import Relief, SkeletonShift
+from damperstudio.engine.packing import Packed
+from damperstudio.engine.stepping import Outcome
+from damperstudio.engine.system import EDGES
+
+# A peak under this share of the largest of its kind is allowed the absolute error of one that large.
+_SMALL = 0.2
+_ESSENTIAL = ("displacement", "drift")
+
+
+class Yardstick:
+    """Which of a system's peaks must converge, in groups of a kind. `essential` ones must, or the run fails.
+
+    A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, or a slight
+    reversal, which starts a new branch of the skeleton-shift rule.
+    """
+
+    def __init__(self, packed: Packed, motion_only: bool) -> None:
+        system = packed.system
+        n, links = system.size, len(system.count)
+        # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
+        groups: list[tuple[str, int, slice, int]] = []
+        usual = 1 if packed.first_order else 3
+        for floors in system.floors:
+            groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, usual)]
+            groups += [
+                ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual)
+                for name, rows in floors.probes.items()
+            ]
+        groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
+        for family in system.families:
+            if family.owner.table == "damper":
+                # Velocity jumps at the corners of a law, and all but jumps where a valve opens.
+                velocity = 1 if isinstance(family.law, Relief | SkeletonShift) else min(usual, 2)
+                for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
+                    offset = 2 * n + len(system.probes) + place * links
+                    groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))
+        if motion_only:
+            groups = [group for group in groups if group[0] in _ESSENTIAL]
+
+        self.names = [group[0] for group in groups]
+        self.essential = np.array([name in _ESSENTIAL for name in self.names])
+        self.fickle = any(isinstance(family.law, SkeletonShift) for family in system.families)
+        self.fickle |= packed.first_order and not motion_only
+        self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
+        self._starts = self._sizes.cumsum() - self._sizes
+        shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts
+        self._entries = np.arange(self._sizes.sum()) + shifts.repeat(self._sizes)
+        self._ratios = np.array([group[3] for group in groups]).repeat(self._sizes)
+        # Acceleration jumps where a rigid link sticks, so there its slope says nothing of a crest.
+        self._crests = np.flatnonzero((self._entries // n == 1) & (not packed.first_order))
+        self._crest_motions = self._entries[self._crests] - n
+        # Where a building is stuck fast, peaks are mere rounding. The bounds are a micrometre, and 10⁻⁴ g on a floor.
+        force = 1e-3 * system.mass.min()
+        by_kind = {"shear": force, "force": force, "energy": 1e-3 * force, "acceleration": 1e-3, "velocity": 1e-4}
+        self._negligible = np.array([by_kind.get(name.split()[-1], 1e-6) for name in self.names])
+
+    def errors(self, coarse: Outcome, fine: Outcome) -> np.ndarray:
+        """The largest relative error that is likely in each group of the finer run."""
+        peaks = fine.row[self._entries]
+        errors, sizes = np.abs(peaks - coarse.row[self._entries]) / self._ratios, np.abs(peaks)
+        # Both runs can step over the same sharp crest. On average it rises half as far as it could.
+        errors[self._crests] = np.maximum(errors[self._crests], fine.unseen_acceleration[self._crest_motions] / 2)
+        floors = np.maximum(_SMALL * np.maximum.reduceat(sizes, self._starts), self._negligible)
+        return np.maximum.reduceat(errors / np.maximum(sizes, floors.repeat(self._sizes)), self._starts)
