@@ -74,7 +74,7 @@ def run_chains(
         storey_cells=new_single_cells(cells, chain_cells.STOREY_WIDTH),
         link_cells=new_single_cells(layers, cells, chain_cells.LINK_WIDTH),
         wide_cells=new_cells(wide_layers, cells, PARTS, WIDE_WIDTH),
-        loads=new_single_cells(chain_cells.BLOCK + 1),
+        loads=new_single_cells(chain_cells.BLOCK),
         owners=np.arange(SINGLES, dtype=np.float32) // (SINGLES // len(chains)),
         results=results,
         history=history,

@@ -12,6 +12,7 @@ import numpy as np
 from damperstudio.engine.chain import Chain, run_chains
 from damperstudio.engine.energy import stepped_energies
 from damperstudio.engine.kernels import laws
+from damperstudio.engine.kernels.crests import RECENT
 from damperstudio.engine.kernels.lanes import LANES, new_cells
 from damperstudio.engine.kernels.march import ENERGIES, LINK_RESULTS, MOTION_ROWS, STEP, TOTALS, Batch, Layout, march
 from damperstudio.engine.packing import Packed
@@ -45,12 +46,6 @@ class Outcome:
         """When an iteration failed or the motion ran away."""
         return float(self.row[-1]) if self.row[-1] >= 0 else None
 
-    @property
-    def unseen_acceleration(self) -> np.ndarray:
-        """By motion, about how far a crest between steps could rise above the peak. Yielding makes crests sharp."""
-        n = self.trial.packed.system.size
-        return np.maximum(self.row[-2 - n : -2] - self.row[n : 2 * n], 0)
-
     def response(self) -> Response:
         packed = self.trial.packed
         system = packed.system
@@ -58,7 +53,7 @@ class Outcome:
         end = 2 * n + len(system.probes)
         by_link = self.row[end : end + len(LINK_RESULTS) * links].reshape(len(LINK_RESULTS), links)
         force, deformation, stroke, velocity, work, plastic = by_link
-        last = self.row[end + by_link.size : -2 - n]
+        last = self.row[end + by_link.size : -2]
         return Response(
             displacement=self.row[:n],
             acceleration=self.row[n : 2 * n],
@@ -94,7 +89,7 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
     instant = 2 * n + links + len(ENERGIES)
     kept = [len(trial.signal.values) * trial.keep for trial in trials]
     starts = [end - count if count else -1 for end, count in zip(accumulate(kept), kept, strict=True)]
-    results = np.zeros((len(trials), 3 * n + len(system.probes) + len(LINK_RESULTS) * links + instant + 2))
+    results = np.zeros((len(trials), 2 * n + len(system.probes) + len(LINK_RESULTS) * links + instant + 2))
     history = np.zeros((sum(kept), instant))
     if isinstance(layout, Chain):
         run_chains(
@@ -130,6 +125,7 @@ def _batch(
         history_starts=np.array(starts + [-1] * idle),
         links=new_cells(links, laws.WIDTH),
         motions=new_cells(MOTION_ROWS, n),
+        recent_accelerations=new_cells(n, RECENT),
         state=new_cells(n + links),
         probe_peaks=new_cells(len(layout.probes.starts) - 1),
         totals=new_cells(TOTALS + len(layout.forces)),

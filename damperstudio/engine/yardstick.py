@@ -51,9 +51,6 @@ class Yardstick:
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts
         self._entries = np.arange(self._sizes.sum()) + shifts.repeat(self._sizes)
         self._ratios = np.array([group[3] for group in groups]).repeat(self._sizes)
-        # Acceleration jumps where a rigid link sticks, so there its slope says nothing of a crest.
-        self._crests = np.flatnonzero((self._entries // n == 1) & (not packed.first_order))
-        self._crest_motions = self._entries[self._crests] - n
         # Where a building is stuck fast, peaks are mere rounding. The bounds are a micrometre, and 10⁻⁴ g on a floor.
         force = 1e-3 * system.mass.min()
         by_kind = {"shear": force, "force": force, "energy": 1e-3 * force, "acceleration": 1e-3, "velocity": 1e-4}
@@ -63,7 +60,5 @@ class Yardstick:
         """The largest relative error that is likely in each group of the finer run."""
         peaks = fine.row[self._entries]
         errors, sizes = np.abs(peaks - coarse.row[self._entries]) / self._ratios, np.abs(peaks)
-        # Both runs can step over the same sharp crest. On average it rises half as far as it could.
-        errors[self._crests] = np.maximum(errors[self._crests], fine.unseen_acceleration[self._crest_motions] / 2)
         floors = np.maximum(_SMALL * np.maximum.reduceat(sizes, self._starts), self._negligible)
         return np.maximum.reduceat(errors / np.maximum(sizes, floors.repeat(self._sizes)), self._starts)

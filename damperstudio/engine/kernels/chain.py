@@ -13,6 +13,7 @@ from damperstudio.engine.kernels.chain_cells import BLOCK, LINK_WIDTH, STOREY_WI
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, step_layer
 from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
+from damperstudio.engine.kernels.crests import note_crest
 from damperstudio.engine.kernels.lanes import (
     Cells,
     Lanes,
@@ -52,7 +53,7 @@ def _resistance(cell: Cells) -> Lanes:
 
 
 @lean_helper
-def _move_floors(count: int, start: Cells, joined_above: Mask, last_load: Lanes, load: Lanes) -> None:
+def _move_floors(count: int, start: Cells, joined_above: Mask, step: int, load: Lanes) -> None:
     own = _resistance(start)
     over_the_top = where(joined_above, from_above(own), 0.0)
     for b in range(count):
@@ -65,9 +66,7 @@ def _move_floors(count: int, start: Cells, joined_above: Mask, last_load: Lanes,
         cell[c.MOVE], cell[c.GUESS], cell[c.DISPLACEMENT] = move + growth, velocity + growth, displacement
         cell[c.SUPPLIED] += load * velocity
         cell[c.DRAGGED] += guess * velocity
-        cell[c.PEAK_ACCELERATION] = larger(cell[c.PEAK_ACCELERATION], abs(absolute))
-        ahead = 1.5 * absolute - (guess - move) - cell[c.SHAKEN] * (0.5 * last_load)
-        cell[c.PEAK_AHEAD] = larger(cell[c.PEAK_AHEAD], abs(ahead))
+        note_crest(cell + c.ACCELERATIONS, cell + c.PEAK_ACCELERATION, step, absolute)
         cell[c.PEAK_DISPLACEMENT] = larger(cell[c.PEAK_DISPLACEMENT], abs(displacement))
 
 
@@ -81,8 +80,8 @@ def _signal_at(signal: np.ndarray, position: float) -> float:
 def _read_block(chains: Chains, run: int, signal: np.ndarray, first_step: int) -> None:
     loads, per_part = single_cells(chains.loads), 1 / chains.parts[run]
     own = abs(single_cells(chains.owners)[0] - run) < 0.5
-    for k in range(BLOCK + 1):
-        step = first_step + k
+    for k in range(BLOCK):
+        step = first_step + k + 1
         loads[k] = where(own, _signal_at(signal, step * per_part) if step <= chains.last_steps[run] else 0.0, loads[k])
 
 
@@ -168,6 +167,6 @@ def march_chains(chains: Chains, signals: tuple[np.ndarray, ...], stop: np.ndarr
             for layer in range(len(codes)):
                 at = layer * count
                 step_layer(codes[layer], count, storeys, links + at * LINK_WIDTH, wide + at * PARTS * WIDE_WIDTH)
-            _move_floors(count, storeys, joined_above, loads[step - first - 1], loads[step - first])
+            _move_floors(count, storeys, joined_above, step, loads[step - first - 1])
         done = until
     flush_to_zero(was_flushing)

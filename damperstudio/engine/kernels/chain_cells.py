@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from damperstudio.engine.kernels.crests import RECENT
+
 # The columns of `Chains.floors`.
 MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
 
@@ -29,7 +31,6 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     SHEAR,
     PEAK_DISPLACEMENT,
     PEAK_ACCELERATION,
-    PEAK_AHEAD,  # of the acceleration extrapolated by half a step
     PEAK_DRIFT,
     PEAK_SHEAR,
     SUPPLIED,
@@ -38,8 +39,9 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     _,
     RATES,  # of the square of the drift's velocity
     _,
-    STOREY_WIDTH,
-) = range(25)
+    ACCELERATIONS,  # the first of the latest few
+) = range(24)
+STOREY_WIDTH = ACCELERATIONS + RECENT
 
 # The cells of a link. Lengths are the storey's drifts that would cause them.
 (
@@ -85,7 +87,7 @@ class Chains(NamedTuple):
     storey_cells: np.ndarray  # (cells, STOREY_WIDTH, lanes)
     link_cells: np.ndarray  # (layers, cells, LINK_WIDTH, lanes)
     wide_cells: np.ndarray  # (layers, cells, parts of a cell, …, lanes); empty if no law needs it
-    loads: np.ndarray  # (BLOCK + 1, lanes) the signal at the start of a block, and after each of its steps
+    loads: np.ndarray  # (BLOCK, lanes) the signal after each step of a block
     owners: np.ndarray  # (lanes,) the run in each
     results: np.ndarray  # as `march.Batch` has them
     history: np.ndarray

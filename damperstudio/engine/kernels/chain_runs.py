@@ -32,7 +32,7 @@ def load_floors(chains: Chains, run: int, first_sample: float) -> None:
         cells[b, c.DIRECT, lane], cells[b, c.SHAKEN, lane] = h * h * direct, h * h * floor[c.GROUND]
         cells[b, c.GUESS, lane] = h * h * floor[c.LOAD] / floor[c.MASS] * first_sample
         cells[b, c.MOVE, lane] = cells[b, c.GUESS, lane] / 2
-        cells[b, c.PEAK_ACCELERATION, lane] = abs(h * h * direct * first_sample)
+        cells[b, c.ACCELERATIONS, lane] = h * h * direct * first_sample
 
 
 @lean_helper
@@ -146,9 +146,11 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
         inherent += floor[c.GROUND_DAMPING] * (_sum(cells, c.DRAGGED, lane) - velocity**2 / 2) / h
         inherent += floor[c.STOREY_DAMPING] * _rates(cells, lane) / h
         if with_peaks:
-            out[storey], out[n + storey] = cells[c.PEAK_DISPLACEMENT, lane], cells[c.PEAK_ACCELERATION, lane] / (h * h)
+            crest = cells[c.PEAK_ACCELERATION, lane]
+            for cell in range(c.ACCELERATIONS, c.STOREY_WIDTH):
+                crest = max(crest, abs(cells[cell, lane]))
+            out[storey], out[n + storey] = cells[c.PEAK_DISPLACEMENT, lane], crest / (h * h)
             out[2 * n + storey], out[4 * n + storey] = cells[c.PEAK_DRIFT, lane], cells[c.PEAK_SHEAR, lane]
-            out[len(out) - 2 - n + storey] = cells[c.PEAK_AHEAD, lane] / (h * h)
             out[3 * n + storey] = floor[c.STOREY_STIFFNESS] * cells[c.PEAK_DRIFT, lane]
     for i in range(links):
         out[now + n + i], peak, stroke, speed, work, plastic = _link_results(chains, run, i)

@@ -10,6 +10,7 @@ import numpy as np
 
 from damperstudio.engine.kernels.algebra import Skyline, Sparse, add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
+from damperstudio.engine.kernels.crests import RECENT, note_crest
 from damperstudio.engine.kernels.implicit import MOVED, NEXT_FORCE, solve_coupled, solve_rigid, start_rigid
 from damperstudio.engine.kernels.lanes import LANES, Cells, Lanes, any_lane, cells, lanes, larger, where
 from damperstudio.engine.kernels.laws import (
@@ -34,8 +35,7 @@ from damperstudio.engine.kernels.laws import (
 )
 
 # Rows of `Batch.motions`.
-_BEFORE, _VELOCITY, _LOAD, _SCRATCH, _ACCELERATION = range(5)
-_PEAK_DISPLACEMENT, _PEAK_ACCELERATION, _PEAK_AHEAD, MOTION_ROWS = range(5, 9)
+_BEFORE, _VELOCITY, _LOAD, _SCRATCH, _ACCELERATION, _PEAK_DISPLACEMENT, _PEAK_ACCELERATION, MOTION_ROWS = range(8)
 # Cells of `Batch.totals`. The load's channels follow.
 STEP, _INPUT, _INHERENT, _PEAK_INPUT, _FAILED_AT, TOTALS = range(6)
 # What is written for each link at the end of a run.
@@ -76,14 +76,13 @@ class Batch(NamedTuple):
     history_starts: np.ndarray  # (LANES,) the first row of `history`; negative to keep none
     links: np.ndarray
     motions: np.ndarray
+    recent_accelerations: np.ndarray
     state: np.ndarray  # [u, f]
     probe_peaks: np.ndarray
     totals: np.ndarray
     matrices: np.ndarray  # the constant one, and one to factor
     coupled_work: np.ndarray
-    # By run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peaks of the acceleration extrapolated by
-    # half a step; peak input; the time of any failure.
-    results: np.ndarray
+    results: np.ndarray  # by run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
     history: np.ndarray  # instants: u, f, acceleration, ENERGIES
 
 
@@ -130,9 +129,7 @@ def _write_results(layout: Layout, batch: Batch, lane: int) -> None:
             out[lane, at] = _work(batch, i, lane) if cell == WORK else batch.links[i, cell, lane]
             at += 1
     at = _write_instant(layout, batch, lane, out, lane, at)
-    for j in range(n):
-        out[lane, at + j] = batch.motions[_PEAK_AHEAD, j, lane]
-    out[lane, at + n], out[lane, at + n + 1] = batch.totals[_PEAK_INPUT, lane], batch.totals[_FAILED_AT, lane]
+    out[lane, at], out[lane, at + 1] = batch.totals[_PEAK_INPUT, lane], batch.totals[_FAILED_AT, lane]
 
 
 @lean_helper
@@ -171,7 +168,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     before, velocity, load = motions + _BEFORE * n, motions + _VELOCITY * n, motions + _LOAD * n
     acceleration, signal, forces = motions + _ACCELERATION * n, totals + TOTALS, state + n
     peak_displacement, peak_acceleration = motions + _PEAK_DISPLACEMENT * n, motions + _PEAK_ACCELERATION * n
-    h, peak_ahead = totals[STEP], motions + _PEAK_AHEAD * n
+    h, recent = totals[STEP], cells(batch.recent_accelerations)
     per_h = 1 / h
 
     # The constant matrix is 2M/h + C. The run starts from rest, so half a step ago it moved against its acceleration.
@@ -250,9 +247,9 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
         supplied = lost = reach = lanes(0.0)
         for j in range(n):
             v, at = velocity[j], shape.origins[j]
-            last, acceleration[j] = acceleration[j], 2 * per_h * (v - before[j]) + _pattern(layout.ground, j, signal)
-            if step:
-                peak_ahead[j] = larger(peak_ahead[j], abs(1.5 * acceleration[j] - 0.5 * last))
+            acceleration[j] = 2 * per_h * (v - before[j]) + _pattern(layout.ground, j, signal)
+            if not len(layout.rigid):  # where a link sticks, acceleration jumps
+                note_crest(recent + j * RECENT, peak_acceleration + j, step, acceleration[j])
             peak_acceleration[j] = larger(peak_acceleration[j], abs(acceleration[j]))
             peak_displacement[j] = larger(peak_displacement[j], abs(state[j]))
             reach += abs(state[j])
@@ -273,10 +270,10 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
         if any_lane(failed):
             totals[_FAILED_AT] = where(failed, step * h, totals[_FAILED_AT])
         for lane in range(LANES):
-            start, end = batch.history_starts[lane], batch.last_steps[lane]
-            if start >= 0 and step <= end and step % int(batch.parts[lane]) == 0:
+            start, last = batch.history_starts[lane], batch.last_steps[lane]
+            if start >= 0 and step <= last and step % int(batch.parts[lane]) == 0:
                 _write_instant(layout, batch, lane, batch.history, start + step // int(batch.parts[lane]), 0)
-            if step == end:
+            if step == last:
                 _write_results(layout, batch, lane)
         totals[_INPUT] += 0.5 * h * supplied
         totals[_INHERENT] += h * lost
