@@ -61,19 +61,19 @@ def _slide(storey: Cells, link: Cells) -> Lanes:
     """
     trial = link[STRETCH] + storey[CHANGE]
     stretch = link[STRETCH] = larger(smaller(trial, link[FIRST]), link[THIRD])
-    slip = abs(trial - stretch)
-    link[SUM] += slip
+    slip = trial - stretch
+    link[SUM] += abs(slip)
     storey[SHEAR] += link[WEIGHT] * stretch
     return slip
 
 
 @lean_helper
 def _step_bilinear(storey: Cells, link: Cells) -> None:
-    """SECOND is the device's velocity when elastic, as a share of that when it slides."""
-    change, growth = storey[CHANGE], storey[GROWTH]
+    """Its velocity is taken where this step's slip began, and squared. SECOND is the share of that when elastic."""
+    rate, growth = storey[CHANGE] + 0.5 * storey[GROWTH], storey[GROWTH]
     slip = _slide(storey, link)
-    onset = abs(change + growth * (0.5 - slip / larger(abs(change), slip + _TINY)))
-    link[PEAK_SPEED] = larger(link[PEAK_SPEED], where(slip > 0, onset, onset * link[SECOND]))
+    onset = rate * rate - (growth + growth) * slip
+    link[PEAK_SPEED] = larger(link[PEAK_SPEED], where(abs(slip) > 0, onset, onset * link[SECOND]))
 
 
 @lean_helper

@@ -49,7 +49,7 @@ def load_link(chains: Chains, run: int, i: int) -> None:
         chains.storey_cells[b, c.STIFFNESS, lane] += weight * cosine * p1
         weight *= cosine * (p0 - p1)
         first = min(p2 / ((p0 - p1) * cosine), _HUGE)
-        second, third = (1 - flexibility * p0) / (1 - flexibility * p1), -first
+        second, third = ((1 - flexibility * p0) / (1 - flexibility * p1)) ** 2, -first
     elif law == c.UNBRACED:
         first, second = cosine * p0, cosine * p1 / h
     elif law == laws.POWER:
@@ -102,7 +102,8 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
         work = plastic * limit + ((p0 - p1) * stretch**2 + p1 * seen**2) / 2
         stroke = max(1 - flexibility * p0, 0.0) * reach + flexibility * (p0 - p1) * max(reach - limit, 0.0)
         peak = p1 * reach + (p0 - p1) * min(reach, limit)
-        return p1 * seen + (p0 - p1) * stretch, peak, stroke, speed * (1 - flexibility * p1), work, plastic
+        speed = (1 - flexibility * p1) * cosine * math.sqrt(cells[c.PEAK_SPEED, lane]) / h
+        return p1 * seen + (p0 - p1) * stretch, peak, stroke, speed, work, plastic
     if law == c.UNBRACED:
         work = p1 * cosine**2 * _rates(storey, lane) / h + p0 * seen**2 / 2
         return np.float64(cells[c.STRETCH, lane]), np.float64(cells[c.PEAK_STRETCH, lane]), reach, speed, work, 0.0
