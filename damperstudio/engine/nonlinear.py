@@ -25,10 +25,10 @@ _MOST_STEPS = 40_000_000
 _RUNS_AT_ONCE = 64
 
 
-def _usual_parts(packed: Packed, signal: Signal, index: int) -> int:
-    """The steps to a sample that are usually enough."""
+def _usual_parts(packed: Packed, signal: Signal, index: int, stretch: float = 1) -> int:
+    """The steps to a sample that are usually enough, or else at a step longer by `stretch`."""
     # In a small system even the highest mode carries much of the response, and short steps are cheap.
-    step = _FIRST_STEP * min(packed.system.size / 7, 1)
+    step = _FIRST_STEP * min(packed.system.size / 7, 1) * stretch
     parts = math.ceil(packed.highest_omega * signal.dt / step)
     if parts > _MOST_STEPS // len(signal.values):
         raise SolverError(
@@ -52,8 +52,9 @@ class _Run:
 
     def first_trials(self) -> list[Trial]:
         """A step that is usually short enough, and twice that, to check it against."""
-        parts = _usual_parts(self.packed, self.signal, self.index)
-        self.finest = min(_MOST_REFINEMENT * max(parts, 2), _MOST_STEPS // len(self.signal.values))
+        usual, most = _usual_parts(self.packed, self.signal, self.index), _MOST_STEPS // len(self.signal.values)
+        self.finest = min(_MOST_REFINEMENT * max(usual, 2), most)
+        parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.stretch)
         return [Trial(self.packed, self.signal, parts / 2, False), Trial(self.packed, self.signal, parts, self.keep)]
 
     def judge(self, control: Control) -> Response | Trial:

@@ -2,26 +2,39 @@
 
 import numpy as np
 
-from damperstudio.engine.laws import Relief, SkeletonShift
+from damperstudio.engine.chain import Chain
+from damperstudio.engine.kernels.laws import BILINEAR
+from damperstudio.engine.laws import KelvinVoigt, PowerLaw, SkeletonShift
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
-from damperstudio.engine.system import EDGES
+from damperstudio.engine.system import EDGES, Family
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
 _ESSENTIAL = ("displacement", "drift")
 
 
+def _velocity_ratio(packed: Packed, family: Family) -> int:
+    """A device's velocity jumps at the corners of its law, and all but jumps where a valve opens."""
+    if packed.laws[family.links.start] != BILINEAR:
+        return 2 if isinstance(family.law, KelvinVoigt | PowerLaw) else 1
+    return 3 if isinstance(packed.layout, Chain) else 2  # only that kernel has it to second order at a run's end
+
+
 class Yardstick:
     """Which of a system's peaks must converge, in groups of a kind. `essential` ones must, or the run fails.
 
     A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, or a slight
-    reversal, which starts a new branch of the skeleton-shift rule.
+    reversal, which starts a new branch of the skeleton-shift rule. The first step to try is the usual one times
+    `stretch`.
     """
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
         system = packed.system
         n, links = system.size, len(system.count)
+        # With no corners in its laws, little excites a tall building's highest modes.
+        smooth = not packed.first_order and all(isinstance(f.law, KelvinVoigt | PowerLaw) for f in system.families)
+        self.stretch = min(max(n / 14, 1), 2) if smooth else 1
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
         usual = 1 if packed.first_order else 3
@@ -34,8 +47,7 @@ class Yardstick:
         groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
         for family in system.families:
             if family.owner.table == "damper":
-                # Velocity jumps at the corners of a law, and all but jumps where a valve opens.
-                velocity = 1 if isinstance(family.law, Relief | SkeletonShift) else min(usual, 2)
+                velocity = 1 if self.stretch > 1 else min(usual, _velocity_ratio(packed, family))
                 for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
                     offset = 2 * n + len(system.probes) + place * links
                     groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))

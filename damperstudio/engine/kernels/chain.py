@@ -10,14 +10,13 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import BLOCK, LINK_WIDTH, STOREY_WIDTH, Chains
-from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, step_layer
+from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, note_slip, slide, step_layer
 from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.crests import note_crest
 from damperstudio.engine.kernels.lanes import (
     Cells,
     Lanes,
-    Mask,
     cells,
     from_above,
     from_below,
@@ -33,41 +32,64 @@ _PEAK_INPUT, _FAILED_AT = -2, -1  # in a row of results
 
 
 @lean_helper
-def _move_storeys(count: int, start: Cells, joined_below: Mask) -> None:
-    below = where(joined_below, from_below((start + (count - 1) * STOREY_WIDTH)[c.MOVE]), 0.0)
-    for b in range(count):
-        cell = start + b * STOREY_WIDTH
-        change, below = cell[c.MOVE] - below, cell[c.MOVE]
-        drift = cell[c.DRIFT] + change
-        cell[c.GROWTH], cell[c.CHANGE], cell[c.DRIFT] = change - cell[c.CHANGE], change, drift
-        cell[c.SHEAR] = cell[c.STIFFNESS] * drift
-        cell[c.PEAK_DRIFT] = larger(cell[c.PEAK_DRIFT], abs(drift))
-
-
-@lean_helper
-def _resistance(cell: Cells) -> Lanes:
-    shear, rate = cell[c.SHEAR], cell[c.CHANGE] + 0.5 * cell[c.GROWTH]
+def _move_storey(cell: Cells, change: Lanes, codes: np.ndarray, links: Cells, stride: int) -> tuple[Lanes, Lanes]:
+    """Returns its resistance, and the power that its damping takes. Its links are `stride` cells apart."""
+    drift, growth = cell[c.DRIFT] + change, change - cell[c.CHANGE]
+    shear, rate = cell[c.STIFFNESS] * drift, change + 0.5 * growth
+    for layer in range(len(codes)):
+        link = links + layer * stride
+        stretch = link[c.STRETCH]
+        if codes[layer] == c.STOREY:
+            stretch, _ = slide(link, change)
+        elif codes[layer] == laws.BILINEAR:
+            stretch, slip = slide(link, change)
+            note_slip(link, rate, growth, slip)
+        shear += link[c.WEIGHT] * stretch
+    cell[c.DRIFT], cell[c.CHANGE] = drift, change
+    cell[c.PEAK_DRIFT] = larger(cell[c.PEAK_DRIFT], abs(drift))
     cell[c.PEAK_SHEAR] = larger(cell[c.PEAK_SHEAR], abs(shear))
-    cell[c.RATES] += rate * rate
-    return shear + cell[c.DAMPING] * rate
+    viscous = cell[c.DAMPING] * rate
+    return shear + viscous, viscous * rate
 
 
 @lean_helper
-def _move_floors(count: int, start: Cells, joined_above: Mask, step: int, load: Lanes) -> None:
-    own = _resistance(start)
-    over_the_top = where(joined_above, from_above(own), 0.0)
-    for b in range(count):
-        cell = start + b * STOREY_WIDTH
-        above = _resistance(cell + STOREY_WIDTH) if b + 1 < count else over_the_top
-        move, guess = cell[c.MOVE], cell[c.GUESS]
-        absolute = ((above - own) - cell[c.DRAG] * guess) * cell[c.PER_MASS] + cell[c.DIRECT] * load
-        growth, displacement, own = absolute - cell[c.SHAKEN] * load, cell[c.DISPLACEMENT] + move, above
-        velocity = move + 0.5 * growth
-        cell[c.MOVE], cell[c.GUESS], cell[c.DISPLACEMENT] = move + growth, velocity + growth, displacement
-        cell[c.SUPPLIED] += load * velocity
-        cell[c.DRAGGED] += guess * velocity
-        note_crest(cell + c.ACCELERATIONS, cell + c.PEAK_ACCELERATION, step, absolute)
-        cell[c.PEAK_DISPLACEMENT] = larger(cell[c.PEAK_DISPLACEMENT], abs(displacement))
+def _move_floor(cell: Cells, unbalanced: Lanes, lost: Lanes, step: int, load: Lanes) -> None:
+    move, drag = cell[c.MOVE], cell[c.DRAG] * cell[c.GUESS]
+    absolute = (unbalanced - drag) * cell[c.PER_MASS] + cell[c.DIRECT] * load
+    growth, displacement = absolute - cell[c.SHAKEN] * load, cell[c.DISPLACEMENT] + move
+    velocity = move + 0.5 * growth
+    cell[c.MOVE], cell[c.GUESS], cell[c.DISPLACEMENT] = move + growth, velocity + growth, displacement
+    cell[c.SUPPLIED] += load * velocity
+    cell[c.LOST] += lost + drag * velocity
+    cell[c.PEAK_DISPLACEMENT] = larger(cell[c.PEAK_DISPLACEMENT], abs(displacement))
+    note_crest(cell + c.ACCELERATIONS, cell + c.PEAK_ACCELERATION, step, absolute)
+
+
+@lean_helper
+def _take_steps(chains: Chains, done: int, until: int) -> None:
+    """Within one block. Each goes down the cells, and then moves the floors of the top one."""
+    count, codes = len(chains.storey_cells), chains.laws
+    storeys, links, wide = single_cells(chains.storey_cells), single_cells(chains.link_cells), cells(chains.wide_cells)
+    owners, top = single_cells(chains.owners)[0] + 1, storeys + (count - 1) * STOREY_WIDTH
+    joined_below, joined_above = abs(from_below(owners) - owners) < 0.5, abs(from_above(owners) - owners) < 0.5
+    for step in range(done + 1, until + 1):
+        load = single_cells(chains.loads)[(step - 1) % BLOCK]
+        lowest = where(joined_below, from_below(top[c.MOVE]), 0.0)
+        for layer in range(len(codes)):
+            if codes[layer] not in (c.STOREY, laws.BILINEAR):
+                own_links, own_wide = links + layer * count * LINK_WIDTH, wide + layer * count * PARTS * WIDE_WIDTH
+                step_layer(codes[layer], count, storeys, lowest, own_links, own_wide)
+        above = top_own = top_lost = lowest
+        for b in range(count - 1, -1, -1):
+            cell = storeys + b * STOREY_WIDTH
+            change = cell[c.MOVE] - (cell[c.MOVE - STOREY_WIDTH] if b else lowest)
+            own, lost = _move_storey(cell, change, codes, links + b * LINK_WIDTH, count * LINK_WIDTH)
+            if b == count - 1:
+                top_own, top_lost = own, lost
+            else:
+                _move_floor(cell, above - own, lost, step, load)
+            above = own
+        _move_floor(top, where(joined_above, from_above(above), 0.0) - top_own, top_lost, step, load)
 
 
 @lean_helper
@@ -140,10 +162,7 @@ def march_chains(chains: Chains, signals: tuple[np.ndarray, ...], stop: np.ndarr
     """`signals` has each run's samples. Its length must always be the same, or the kernel is compiled again."""
     count, runs, codes = len(chains.storey_cells), len(chains.parts), chains.laws
     storeys, links = single_cells(chains.storey_cells), single_cells(chains.link_cells)
-    wide, loads = cells(chains.wide_cells), single_cells(chains.loads)
     _load(chains, signals)
-    owners = single_cells(chains.owners)[0] + 1
-    joined_below, joined_above = abs(from_below(owners) - owners) < 0.5, abs(from_above(owners) - owners) < 0.5
     was_flushing = flush_to_zero(True)
 
     done = 0
@@ -159,14 +178,9 @@ def march_chains(chains: Chains, signals: tuple[np.ndarray, ...], stop: np.ndarr
         if stop[0] or not going:
             break
         if done % BLOCK == 0:
-            for cell in (c.SUPPLIED, c.DRAGGED, c.RATES):
+            for cell in (c.SUPPLIED, c.LOST):
                 _close_sums(storeys, count, STOREY_WIDTH, cell)
             _close_sums(links, len(codes) * count, LINK_WIDTH, c.SUM)
-        for step in range(done + 1, until + 1):
-            _move_storeys(count, storeys, joined_below)
-            for layer in range(len(codes)):
-                at = layer * count
-                step_layer(codes[layer], count, storeys, links + at * LINK_WIDTH, wide + at * PARTS * WIDE_WIDTH)
-            _move_floors(count, storeys, joined_above, step, loads[step - first - 1])
+        _take_steps(chains, done, until)
         done = until
     flush_to_zero(was_flushing)

@@ -26,21 +26,17 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     MOVE,  # the floor's, in the step to come
     GUESS,  # its velocity at the end of that step, extrapolated
     DRIFT,
-    CHANGE,  # of drift, in this step
-    GROWTH,  # of that, since the last
-    SHEAR,
+    CHANGE,  # of drift, in the latest step
     PEAK_DISPLACEMENT,
     PEAK_ACCELERATION,
     PEAK_DRIFT,
     PEAK_SHEAR,
     SUPPLIED,
     _,
-    DRAGGED,
-    _,
-    RATES,  # of the square of the drift's velocity
+    LOST,  # to inherent damping
     _,
     ACCELERATIONS,  # the first of the latest few
-) = range(24)
+) = range(20)
 STOREY_WIDTH = ACCELERATIONS + RECENT
 
 # The cells of a link. Lengths are the storey's drifts that would cause them.

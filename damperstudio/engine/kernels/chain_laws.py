@@ -1,4 +1,4 @@
-"""One step of a layer of links in a chain, which adds their forces to the storeys' shears.
+"""One step of a layer of links in a chain. Each is left with its STRETCH.
 
 The commonest laws of `laws.py` are restated here for single precision. The others are widened and passed to it.
 """
@@ -11,18 +11,16 @@ from damperstudio.engine.kernels.chain_cells import (
     EXTRA,
     FIRST,
     FLOW,
-    GROWTH,
     LAG,
     LINK_WIDTH,
+    MOVE,
     PEAK_SPEED,
     PEAK_STRETCH,
     PEAK_STROKE,
     PER_STEP,
     SECOND,
-    SHEAR,
     START,
     STEP,
-    STOREY,
     STOREY_WIDTH,
     STRETCH,
     STROKE,
@@ -30,7 +28,6 @@ from damperstudio.engine.kernels.chain_cells import (
     THIRD,
     TRIAL,
     UNBRACED,
-    WEIGHT,
 )
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.elementary import single_exp2, single_log2
@@ -54,69 +51,65 @@ _AT_REST = 1e-16  # metres
 
 
 @lean_helper
-def _slide(storey: Cells, link: Cells) -> Lanes:
+def slide(link: Cells, change: Lanes) -> tuple[Lanes, Lanes]:
     """A spring on a slider, FIRST being its stretch at yield. Any hardening is part of the storey's stiffness.
 
-    Its other peaks come with the peak drift, and its work follows from the sum of its slips. Returns this step's.
+    Its other peaks come with the peak drift, and its work follows from the sum of its slips. Returns its stretch, and
+    this step's slip.
     """
-    trial = link[STRETCH] + storey[CHANGE]
-    stretch = link[STRETCH] = larger(smaller(trial, link[FIRST]), link[THIRD])
-    slip = trial - stretch
-    link[SUM] += abs(slip)
-    storey[SHEAR] += link[WEIGHT] * stretch
-    return slip
+    trial = link[STRETCH] + change
+    stretch = larger(smaller(trial, link[FIRST]), -link[FIRST])
+    link[STRETCH], link[SUM] = stretch, link[SUM] + abs(trial - stretch)
+    return stretch, trial - stretch
 
 
 @lean_helper
-def _step_bilinear(storey: Cells, link: Cells) -> None:
+def note_slip(link: Cells, rate: Lanes, growth: Lanes, slip: Lanes) -> None:
     """Its velocity is taken where this step's slip began, and squared. SECOND is the share of that when elastic."""
-    rate, growth = storey[CHANGE] + 0.5 * storey[GROWTH], storey[GROWTH]
-    slip = _slide(storey, link)
     onset = rate * rate - (growth + growth) * slip
     link[PEAK_SPEED] = larger(link[PEAK_SPEED], where(abs(slip) > 0, onset, onset * link[SECOND]))
 
 
 @lean_helper
-def _step_unbraced(storey: Cells, link: Cells) -> None:
+def _step_unbraced(storey: Cells, link: Cells, change: Lanes) -> None:
     """STRETCH is its force, of which FIRST is the stiffness and SECOND the coefficient."""
-    rate = storey[CHANGE] + 0.5 * storey[GROWTH]
-    force = link[STRETCH] = link[FIRST] * storey[DRIFT] + link[SECOND] * rate
-    storey[SHEAR] += link[WEIGHT] * force
+    rate = change + 0.5 * (change - storey[CHANGE])
+    force = link[STRETCH] = link[FIRST] * (storey[DRIFT] + change) + link[SECOND] * rate
     link[PEAK_STRETCH] = larger(link[PEAK_STRETCH], abs(force))
     link[PEAK_SPEED] = larger(link[PEAK_SPEED], abs(rate))
+    link[SUM] += rate * rate
 
 
 @lean_helper
-def _commit_dashpot(storey: Cells, link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: Lanes) -> None:
+def _commit_dashpot(link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: Lanes) -> None:
     """`size` and `flowed` are the shares of the trial stretch that the spring keeps and the dashpot takes."""
     stretch, flowed = copysign(size, trial), copysign(flowed, trial)
     slid = lag * link[FLOW] + flowed
     stroke = link[STROKE] + slid
     link[SUM] += (stretch + link[STRETCH]) * slid
     link[STRETCH], link[FLOW], link[STROKE] = stretch, flowed / (1 - lag), stroke
-    storey[SHEAR] += link[WEIGHT] * stretch
     link[PEAK_STRETCH] = larger(link[PEAK_STRETCH], size)
     link[PEAK_STROKE] = larger(link[PEAK_STROKE], abs(stroke))
     link[PEAK_SPEED] = larger(link[PEAK_SPEED], abs(slid))
 
 
 @lean_helper
-def _step_oil(storey: Cells, link: Cells) -> None:
+def _step_oil(link: Cells, change: Lanes) -> None:
     """FIRST and SECOND are its relaxation times, in steps, before and after relief. THIRD is its flow at relief."""
-    old, flow, change = link[STRETCH], link[FLOW], storey[CHANGE]
+    old, flow = link[STRETCH], link[FLOW]
     relief = link[FIRST] * link[THIRD]
     lag = smaller(where(larger(abs(old), abs(old + change - flow)) > relief, link[SECOND], link[FIRST]), 0.5)
     lead, trial = 1 - lag, old + (change - lag * flow)
     total = abs(trial)
     below = smaller(total, relief + lead * link[THIRD])
     flowed = lead * (below / (link[FIRST] + lead) + (total - below) / (link[SECOND] + lead))
-    _commit_dashpot(storey, link, lag, trial, total - flowed, flowed)
+    _commit_dashpot(link, lag, trial, total - flowed, flowed)
 
 
 @lean_helper
-def _guess_power(storey: Cells, link: Cells) -> None:
+def _guess_power(link: Cells, change: Lanes) -> None:
     """Its flow is 2^SECOND times its stretch to the power FIRST. The guess follows the tangent to that."""
-    old, flow, change, beta = link[STRETCH], link[FLOW], storey[CHANGE], link[FIRST]
+    old, flow, beta = link[STRETCH], link[FLOW], link[FIRST]
     lag = smaller(abs(old) / (beta * larger(abs(flow), abs(change)) + _TINY), 0.5)
     flowing, trial = flow - lag * flow, old + (change - lag * flow)
     guess = (trial + (beta - 1) * flowing) * (old / (old + beta * flowing))
@@ -141,7 +134,7 @@ def _correct_power(link: Cells, size: Lanes, flowed: Lanes) -> tuple[Lanes, Lane
 
 
 @lean_helper
-def _settle_power(storey: Cells, link: Cells) -> None:
+def _settle_power(link: Cells) -> None:
     size, total, beta = link[START], abs(link[TRIAL]), link[FIRST]
     flowed = link[THIRD]
     rise, reach, error = _correct_power(link, size, flowed)
@@ -155,47 +148,41 @@ def _settle_power(storey: Cells, link: Cells) -> None:
         better, reach, error = _correct_power(link, size, flowed)
         rise, open_, rounds = where(open_, better, rise), open_ & ((reach > 0.5) | (error > 1e-4)), rounds + 1
     flowed = smaller(larger((total - size) - rise, 0.0), total)
-    _commit_dashpot(storey, link, link[LAG], link[TRIAL], total - flowed, flowed)
+    _commit_dashpot(link, link[LAG], link[TRIAL], total - flowed, flowed)
 
 
 @lean_helper
-def _step_wide(law: int, storey: Cells, link: Cells, wide: Cells) -> None:
-    """STRETCH is its force."""
+def _step_wide(law: int, link: Cells, wide: Cells) -> None:
+    """STRETCH comes as the drift, and is left as the force."""
     for part in range(PARTS):
         own = wide + part * WIDE_WIDTH
         extra = own + laws.WIDTH
-        seen = extra[COSINE] * widened(storey + DRIFT, part)
+        seen = extra[COSINE] * widened(link + STRETCH, part)
         force = laws.step_link(law, own, seen, seen - own[laws.SEEN], extra[STEP], extra[PER_STEP])
         set_part(link + STRETCH, part, force)
 
 
 @lean_helper
-def step_layer(law: int, count: int, storeys: Cells, links: Cells, wide: Cells) -> None:
-    """A long chain of dependent operations is cut into several loops, so that the processor overlaps the cells."""
-    if law == STOREY:
-        for b in range(count):
-            _slide(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
-    elif law == laws.BILINEAR:
-        for b in range(count):
-            _step_bilinear(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
-    elif law == laws.POWER:
-        for b in range(count):
-            _guess_power(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
+def step_layer(law: int, count: int, storeys: Cells, lowest: Lanes, links: Cells, wide: Cells) -> None:
+    """Before the storeys move. `lowest` is the move of the floors under the first cell."""
+    below = lowest
+    for b in range(count):
+        storey, link = storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH
+        change, below = storey[MOVE] - below, storey[MOVE]
+        if law == laws.POWER:
+            _guess_power(link, change)
+        elif law == laws.OIL:
+            _step_oil(link, change)
+        elif law == UNBRACED:
+            _step_unbraced(storey, link, change)
+        else:
+            link[STRETCH] = storey[DRIFT] + change
+            # Named, so that no other law is compiled.
+            _step_wide(laws.LINEAR if law == laws.LINEAR else laws.SKELETON, link, wide + b * PARTS * WIDE_WIDTH)
+    if law == laws.POWER:
+        # Its long chain of dependent operations is cut into three loops, so that the processor overlaps the cells.
         for b in range(count):
             link = links + b * LINK_WIDTH
             link[THIRD] = _power_flow(link, link[START])
         for b in range(count):
-            _settle_power(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
-    elif law == laws.OIL:
-        for b in range(count):
-            _step_oil(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
-    elif law == UNBRACED:
-        for b in range(count):
-            _step_unbraced(storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH)
-    else:
-        wide_law = laws.LINEAR if law == laws.LINEAR else laws.SKELETON  # so that no other is compiled
-        for b in range(count):
-            _step_wide(wide_law, storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH, wide + b * PARTS * WIDE_WIDTH)
-        for b in range(count):
-            link = links + b * LINK_WIDTH
-            (storeys + b * STOREY_WIDTH)[SHEAR] += link[WEIGHT] * link[STRETCH]
+            _settle_power(links + b * LINK_WIDTH)

@@ -49,7 +49,7 @@ def load_link(chains: Chains, run: int, i: int) -> None:
         chains.storey_cells[b, c.STIFFNESS, lane] += weight * cosine * p1
         weight *= cosine * (p0 - p1)
         first = min(p2 / ((p0 - p1) * cosine), _HUGE)
-        second, third = ((1 - flexibility * p0) / (1 - flexibility * p1)) ** 2, -first
+        second = ((1 - flexibility * p0) / (1 - flexibility * p1)) ** 2
     elif law == c.UNBRACED:
         first, second = cosine * p0, cosine * p1 / h
     elif law == laws.POWER:
@@ -79,9 +79,12 @@ def _sum(cells: np.ndarray, cell: int, lane: int) -> float:
 
 
 @lean_helper
-def _rates(cells: np.ndarray, lane: int) -> float:
-    """The sums are trapezoidal, so this instant counts for half."""
-    return float(_sum(cells, c.RATES, lane) - (cells[c.CHANGE, lane] + 0.5 * cells[c.GROWTH, lane]) ** 2 / 2)
+def _floor_velocity(chains: Chains, run: int, storey: int) -> float:
+    """At this instant, as the distance in a step."""
+    if storey < 0:
+        return 0.0
+    b, lane = place(chains, run, storey)
+    return float(2 * np.float64(chains.storey_cells[b, c.MOVE, lane]) - chains.storey_cells[b, c.GUESS, lane])
 
 
 @lean_helper
@@ -102,10 +105,14 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
         work = plastic * limit + ((p0 - p1) * stretch**2 + p1 * seen**2) / 2
         stroke = max(1 - flexibility * p0, 0.0) * reach + flexibility * (p0 - p1) * max(reach - limit, 0.0)
         peak = p1 * reach + (p0 - p1) * min(reach, limit)
-        speed = (1 - flexibility * p1) * cosine * math.sqrt(cells[c.PEAK_SPEED, lane]) / h
+        speed = math.sqrt(cells[c.PEAK_SPEED, lane])
+        if abs(stretch) >= limit:  # it slides, and a run may end while it still gathers speed
+            level = chains.storeys[i]
+            speed = max(speed, abs(_floor_velocity(chains, run, level) - _floor_velocity(chains, run, level - 1)))
+        speed *= (1 - flexibility * p1) * cosine / h
         return p1 * seen + (p0 - p1) * stretch, peak, stroke, speed, work, plastic
     if law == c.UNBRACED:
-        work = p1 * cosine**2 * _rates(storey, lane) / h + p0 * seen**2 / 2
+        work = p1 * cosine**2 * (_sum(cells, c.SUM, lane) - storey[c.CHANGE, lane] ** 2 / 2) / h + p0 * seen**2 / 2
         return np.float64(cells[c.STRETCH, lane]), np.float64(cells[c.PEAK_STRETCH, lane]), reach, speed, work, 0.0
     if law in (laws.POWER, laws.OIL):
         work = (cosine**2 * _sum(cells, c.SUM, lane) + stretch**2) / flexibility / 2
@@ -143,9 +150,10 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
         out[now + storey] = displacement
         out[now + n + links + storey] = 2 * (guess - move) / (h * h) + floor[c.GROUND] * load
         kinetic += floor[c.MASS] * (velocity / h) ** 2 / 2
+        # The sums are trapezoidal, so this instant counts for half.
         supplied += floor[c.LOAD] * (_sum(cells, c.SUPPLIED, lane) - load * velocity / 2)
-        inherent += floor[c.GROUND_DAMPING] * (_sum(cells, c.DRAGGED, lane) - velocity**2 / 2) / h
-        inherent += floor[c.STOREY_DAMPING] * _rates(cells, lane) / h
+        latest = floor[c.GROUND_DAMPING] * velocity**2 + floor[c.STOREY_DAMPING] * cells[c.CHANGE, lane] ** 2
+        inherent += _sum(cells, c.LOST, lane) - latest / h / 2
         if with_peaks:
             crest = cells[c.PEAK_ACCELERATION, lane]
             for cell in range(c.ACCELERATIONS, c.STOREY_WIDTH):

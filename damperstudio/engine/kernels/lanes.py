@@ -80,6 +80,7 @@ def bits_or(a: Lanes, b: Lanes) -> Lanes: ...
 _SCALARS = (types.Float, types.Integer)
 _WORD = ir.IntType(32)
 Emitter = Callable[..., Any]
+_STRICT = {"flags": ("nsz",)}  # numba adds its looser flags to an instruction that has none
 
 
 def _declare(name: str, machine_type: Any) -> Any:
@@ -177,6 +178,19 @@ class _Precision:
 
         return emit
 
+    def _sum(self, name: str) -> Emitter:
+        """Fuses a product with its sum. LLVM would choose anew in each inlined copy, and so round differently."""
+
+        def emit(builder: Any, a: Any, b: Any) -> Any:
+            signed = builder.fneg if name == "fsub" else lambda value: value
+            if getattr(b, "opname", None) == "fmul":
+                return self._intrinsic("fmuladd")(builder, signed(b.operands[0]), b.operands[1], a)
+            if getattr(a, "opname", None) == "fmul":
+                return self._intrinsic("fmuladd")(builder, *a.operands, signed(b))
+            return getattr(builder, name)(a, b, **_STRICT)
+
+        return emit
+
     def _on_bits(self, name: str, *constants: int) -> Emitter:
         def emit(builder: Any, *values: Any) -> Any:
             words = [builder.bitcast(value, self.words) for value in values]
@@ -196,9 +210,15 @@ class _Precision:
 
     def define_all(self, spread: Any, point: Any) -> None:
         number, mask, pointer, define, width = self.lanes, self.mask, self.cells, self.define, self.width
-        for word, name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+        arithmetic = (
+            self._sum("fadd"),
+            self._sum("fsub"),
+            _instruction("fmul", **_STRICT),
+            _instruction("fdiv", **_STRICT),
+        )
+        for word, emit in zip(("add", "sub", "mul", "truediv"), arithmetic, strict=True):
             for function in (getattr(operator, word), getattr(operator, f"i{word}")):
-                define(function, number, number, number, emit=_instruction(name, flags=("contract",)))
+                define(function, number, number, number, emit=emit)
         for function, symbol in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
             define(function, mask, number, number, emit=_comparison(symbol))
         define(operator.and_, mask, mask, mask, emit=_instruction("and_"))
