@@ -40,13 +40,14 @@ def truncation_cautions(peaks: Tree, with_all: Tree) -> Iterator[str]:
 class DominantModes:
     def __init__(self, system: System, loading: Loading, study: HistoryStudy, keep: bool, control: Control) -> None:
         self._solver = LinearSolver(system, loading, keep, control)
-        self._solver.modes.require_distinct()
+        self._solver.space.modes.require_distinct()
         ranking = Ranking.of(self._solver.space, study.bearing)
         self._roots = ranking.dominant(study.modes, study.participation)
         self._share = ranking.share[self._roots].sum()
+        self._outputs = self._solver.by_some_modes(self._roots)
 
     def respond(self, signal: Signal) -> Response:
-        return self._solver.respond_in(self._roots, signal)
+        return self._solver.respond_with(self._outputs, signal)
 
     def summary(self, peaks: Tree, exact: Tree) -> Tree:
         """The error is the largest in any displacement or drift, against the largest such peak of its building."""

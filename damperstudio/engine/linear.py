@@ -1,35 +1,24 @@
-"""Time histories of a linear system: by complex modes, or by the matrix exponential where roots repeat."""
+"""Time histories of a linear system: by the modes that the load excites, by all of them, or by the exponential."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from typing import Any
+from functools import partial
 
 import numpy as np
-from scipy.linalg import expm
 
 from damperstudio.engine.control import Control, SolverError
-from damperstudio.engine.energy import balanced
+from damperstudio.engine.energy import PARTS, balanced
+from damperstudio.engine.exponential import step_exactly
+from damperstudio.engine.kernels.balance import BRACE, COEFFICIENT, COUNT, STIFFNESS, balance, distinct_rows
 from damperstudio.engine.kernels.modal import step_modes
+from damperstudio.engine.laws import KelvinVoigt
 from damperstudio.engine.pool import as_finished
+from damperstudio.engine.reduction import Modal, reduced
 from damperstudio.engine.statespace import StateSpace
 from damperstudio.engine.system import Case, Histories, Loading, Response, Signal, System
 
 _WORST_CONDITION = 1e4
 _BALANCE_TOLERANCE = 1e-3
-_BLOCK = 512
-
-
-@dataclass(frozen=True)
-class _Run:
-    """What either method finds. The two integrals give every energy without a sum over samples."""
-
-    peaks: np.ndarray
-    last: np.ndarray  # x at the end
-    gramian: np.ndarray  # ∫ x xᵀ dt
-    driven: np.ndarray  # ∫ x sᵀ dt, s being the signal
-    states: np.ndarray | None  # (samples, states)
+_ENERGIES = ("input", *PARTS)
 
 
 def linear_responses(
@@ -41,49 +30,41 @@ def linear_responses(
     return as_finished(lambda i: solvers[id(cases[i].system)].respond(cases[i].signal, i), range(len(cases)))
 
 
-def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Rows that are no multiples of each other; and for each row given, which of them it is, times what size."""
-    sizes = np.abs(rows).max(axis=1)
-    scaled = rows / np.where(sizes > 0, sizes, 1)[:, None]
-    # Rows are told apart by their sum under weights that have no rational relation.
-    marks = scaled @ np.sin(np.arange(1, rows.shape[1] + 1) ** 2)
-    _, firsts, repeats = np.unique(marks.round(13), return_index=True, return_inverse=True)
-    if np.abs(scaled[firsts][repeats] - scaled).max() > 1e-14:
-        firsts = repeats = np.arange(len(rows))
-    return scaled[firsts], repeats, sizes
+class Outputs:
+    """`rows` are weights on some states and then the signal.
+
+    They give u, the absolute accelerations, the probes; the links' forces, deformations, strokes and velocities; and
+    last u̇, whose peaks are not wanted. `step` is given the distinct rows, the signal, and room for any states to keep.
+    """
+
+    def __init__(self, rows: np.ndarray, motions: int, step: Callable[..., tuple[np.ndarray, np.ndarray]]) -> None:
+        self.rows, self.step = rows, step
+        self.distinct, self.repeats, self.sizes = distinct_rows(rows[:-motions])
 
 
 class LinearSolver:
     def __init__(self, system: System, loading: Loading, keep: bool, control: Control) -> None:
-        space = self.space = StateSpace(system)
-        self.loading, self.keep, self.control = loading, keep, control
-        self.inputs = space.inputs(loading)
-        rows = {
-            "displacement": np.eye(system.size, space.size),
-            "acceleration": space.matrix[space.v],
-            "probes": space.probes,
-            "force": space.force,
-            "deformation": space.deformation,
-            "stroke": space.stroke,
-            "velocity": space.velocity,
-        }
-        ends = list(accumulate(map(len, rows.values())))
-        self.slices = {name: slice(end - len(rows[name]), end) for name, end in zip(rows, ends, strict=True)}
-        # Outputs are weights on the states and then the signal.
-        outputs = np.zeros((ends[-1], space.size + len(loading.forces)))
-        outputs[:, : space.size] = np.concatenate(list(rows.values()))
-        outputs[self.slices["acceleration"], space.size :] = space.direct_acceleration(loading)
-        self.accelerations = outputs[self.slices["acceleration"]]
-        self.outputs, self.repeats, self.sizes = _distinct(outputs)
-        self.modes = space.modes
+        self.system, self.loading, self.keep, self.control = system, loading, keep, control
+        self.links = np.empty((4, len(system.count)))
+        for family in system.families:
+            assert isinstance(family.law, KelvinVoigt)
+            own = self.links[:, family.links]
+            own[STIFFNESS], own[COEFFICIENT], own[BRACE] = family.law.stiffness, family.law.coefficient, family.brace
+        self.links[COUNT] = system.count
+        self._space: StateSpace | None = None
+        self._outputs: dict[int, Outputs | None] = {}
+        next(self._in_turn())
+
+    @property
+    def space(self) -> StateSpace:
+        if self._space is None:
+            self._space = StateSpace(self.system)
+        return self._space
 
     def respond(self, signal: Signal, index: int) -> Response:
-        methods = [self._by_modes] if self.modes.condition < _WORST_CONDITION else []
-        for method in (*methods, self._by_exponential):
-            run = method(signal)
-            self.control.check()
-            response = self._response(run, signal)
-            if response.energy["error"] <= _BALANCE_TOLERANCE and np.isfinite(run.peaks).all():
+        for outputs in self._in_turn():
+            response = self.respond_with(outputs, signal)
+            if response.energy["error"] <= _BALANCE_TOLERANCE:
                 return response
         raise SolverError(
             f"the energy is off by {response.energy['error']:.1%} at the end, {signal.duration:.4g} s; "
@@ -91,132 +72,95 @@ class LinearSolver:
             index,
         )
 
-    def respond_in(self, roots: np.ndarray, signal: Signal) -> Response:
-        """From these modes alone: a complex pair is named by its upper root. Its energy need not balance."""
-        run = self._by_modes(signal, np.isin(np.arange(self.space.size), roots))
+    def _in_turn(self) -> Iterator[Outputs]:
+        """The methods that suit the system, the fastest first. Each is prepared when it is first needed."""
+        for number, method in enumerate((self._by_excited_modes, self._by_all_modes, self._by_exponential)):
+            if number not in self._outputs:
+                self._outputs[number] = method()
+            if outputs := self._outputs[number]:
+                yield outputs
+
+    def _by_excited_modes(self) -> Outputs | None:
+        modal = reduced(self.system, self.loading, self.links)
+        return modal and self._by_modes(modal)
+
+    def _by_all_modes(self) -> Outputs | None:
+        return self.by_some_modes(np.arange(self.space.size)) if self.space.modes.condition < _WORST_CONDITION else None
+
+    def by_some_modes(self, used: np.ndarray) -> Outputs:
+        """`used` are positions in `space.modes.roots`; a complex pair is named by its upper root."""
+        modes, size, rows = self.space.modes, self.space.size, self._state_rows()
+        used = np.sort(used)
+        upper, real = used[modes.roots[used].imag > 0], used[modes.roots[used].imag == 0]
+        chosen, pairs = np.concatenate([upper, real]), len(upper)
+        gains = np.ascontiguousarray((modes.left[chosen] @ self.space.inputs(self.loading)).T, dtype=complex)
+        gains[:, pairs:] = gains[:, pairs:].real
+        shapes = np.hstack([2 * modes.right[:, upper].real, modes.right[:, real].real, -2 * modes.right[:, upper].imag])
+        rows = np.hstack([rows[:, :size] @ shapes, rows[:, size:]])
+        return self._by_modes(Modal(modes.roots[chosen], pairs, gains, rows))
+
+    def _by_modes(self, modal: Modal) -> Outputs:
+        flag = self.control.flag
+
+        def step(weights: np.ndarray, signal: Signal, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            return step_modes(*modal[:3], weights, signal.for_kernel(), signal.dt, kept, flag)
+
+        return Outputs(modal.rows, self.system.size, step)
+
+    def _by_exponential(self) -> Outputs:
+        step = partial(step_exactly, self.space, self.space.inputs(self.loading), control=self.control)
+        return Outputs(self._state_rows(), self.system.size, step)
+
+    def _state_rows(self) -> np.ndarray:
+        space, n = self.space, self.system.size
+        links = space.force, space.deformation, space.stroke, space.velocity
+        rows = np.vstack([np.eye(n, space.size), space.matrix[space.v], space.probes, *links, space.matrix[space.u]])
+        direct = np.zeros((len(rows), len(self.loading.forces)))
+        direct[space.v] = space.direct_acceleration(self.loading)
+        return np.hstack([rows, direct])
+
+    def respond_with(self, outputs: Outputs, signal: Signal) -> Response:
+        """Unchecked: where modes are left out, the energy need not balance."""
+        system, n, count = self.system, self.system.size, len(self.system.count)
+        kept = np.empty((len(signal.values) * self.keep, outputs.rows.shape[1] - len(self.loading.forces)))
+        peaks, moments = outputs.step(outputs.distinct, signal, kept)
         self.control.check()
-        return self._response(run, signal)
-
-    def _parts(self, signal: Signal) -> int:
-        """Into how many parts to cut a step, to catch the crest of the fastest oscillation. Even."""
-        return 2 * min(max(math.ceil(self.modes.roots.imag.max() * signal.dt / 0.3), 4), 32)
-
-    def _by_modes(self, signal: Signal, used: np.ndarray | bool = True) -> _Run:
-        roots, size = self.modes.roots, self.space.size
-        upper = np.flatnonzero((roots.imag > 0) & used)
-        chosen, pairs = np.concatenate([upper, np.flatnonzero((roots.imag == 0) & used)]), len(upper)
-        roots, shapes = roots[chosen], self.modes.right[:, chosen].astype(complex)
-        shapes[:, :pairs] *= 2  # x is then the real part of the sum over these roots
-        gains = np.ascontiguousarray((self.modes.left[chosen] @ self.inputs).T, dtype=complex)
-        to_states = np.concatenate([shapes.real, -shapes.imag[:, :pairs]], axis=1)
-        weights = np.concatenate([self.outputs[:, :size] @ to_states, self.outputs[:, size:]], axis=1)
-        kept = np.zeros((len(signal.values) if self.keep else 0, weights.shape[1]))
-        values = signal.for_kernel()
-        peaks, last, driven = step_modes(
-            roots, pairs, gains, weights, values, signal.dt, self._parts(signal), kept, self.control.flag
-        )
-
-        def products(other: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-            # ∫ q_i q_j dt follows from d(q_i q_j)/dt = (λ_i + λ_j) q_i q_j + p_i q_j + p_j q_i. Where the roots cancel,
-            # the mode is undamped, so no dashpot moves in it and its term is not needed.
-            rates = roots[:, None] + other(roots)
-            rates[np.abs(rates) * signal.duration < 1e-8] = np.inf
-            integrals = (last[:, None] * other(last) - gains.T @ other(driven) - driven.T @ other(gains)) / rates
-            return integrals @ other(shapes).T
-
-        return _Run(
-            peaks,
-            last=(shapes @ last).real,
-            gramian=(shapes @ (products(np.asarray) + products(np.conj))).real / 2,
-            driven=(shapes @ driven.T).real,
-            states=kept[:, : to_states.shape[1]] @ to_states.T if self.keep else None,
-        )
-
-    def _by_exponential(self, signal: Signal) -> _Run:
-        """Steps z = [x, s, ṡ] exactly, and integrates over the parts of each step by Simpson's rule."""
-        size, channels, parts = self.space.size, signal.values.shape[1], self._parts(signal)
-        known = size + channels
-        scale = np.concatenate([self.space.scale, np.full(2 * channels, self.space.scale.min())])
-        augmented = np.zeros((len(scale), len(scale)))
-        augmented[:size, :known] = np.concatenate([self.space.matrix, self.inputs], axis=1)
-        augmented[size:known, known:] = np.eye(channels)
-        part = expm(scale[:, None] * augmented / scale * (signal.dt / parts)) / scale[:, None] * scale
-        whole = np.linalg.matrix_power(part, parts)[:size]
-        simpson = np.array([1, *[4, 2] * (parts // 2)], dtype=float) * signal.dt / parts / 3
-        simpson[-1] = simpson[0]
-
-        x, peaks, integrals = np.zeros(size), np.zeros(len(self.outputs)), np.zeros((size, known))
-        kept = []
-        for first in range(0, len(signal.values) - 1, _BLOCK):
-            samples = signal.values[first : first + _BLOCK + 1]
-            z = np.zeros((len(samples) - 1, len(scale)))
-            z[:, size:known], z[:, known:] = samples[:-1], np.diff(samples, axis=0) / signal.dt
-            for row in z:
-                row[:size] = x
-                x = whole @ row
-            if self.keep:
-                kept.append(z[:, :size])
-            for weight in simpson:
-                self.control.check()
-                peaks = np.maximum(peaks, np.abs(z[:, :known] @ self.outputs.T).max(axis=0))
-                integrals += weight * (z[:, :size].T @ z[:, :known])
-                z = z @ part.T
-        return _Run(peaks, x, integrals[:, :size], integrals[:, size:], np.vstack([*kept, x]) if kept else None)
-
-    def _held(self, states: np.ndarray) -> tuple[Any, Any, np.ndarray]:
-        """Kinetic energy, the building's strain energy, and that in each link, for one state or a history."""
-        space, system = self.space, self.space.system
-        u, force, stroke = states[..., space.u], states @ space.force.T, states @ space.stroke.T
-        stored = (space.link_stiffness * stroke**2 + force * (states @ space.deformation.T - stroke)) / 2
-        return states[..., space.v] ** 2 @ system.mass / 2, system.strain_energy(u, force), stored
-
-    def _response(self, run: _Run, signal: Signal) -> Response:
-        space, system = self.space, self.space.system
-        every = self.sizes * run.peaks[self.repeats]
-        peaks = {name: every[rows] for name, rows in self.slices.items()}
-        kinetic, strain, stored = self._held(run.last)
-        work = stored + space.link_coefficient * ((space.velocity @ run.gramian) * space.velocity).sum(axis=1)
-        energy = {
-            "input": np.vdot(self.loading.forces.T, run.driven[space.v]),
-            "kinetic": kinetic,
-            "strain": strain,
-            "inherent": np.vdot(system.damping, run.gramian[space.v, space.v]),
-            "yielding": 0.0,
-            "dampers": system.count @ work,
-        }
-        reach = peaks["displacement"]
+        peaks = outputs.sizes * peaks[outputs.repeats]
+        matrices = system.mass, system.damping, system.stiffness, system.flexibility
+        work, last, energies = balance(outputs.rows, moments, peaks, *matrices, self.links, self.loading.forces)
+        end = len(peaks) - 4 * count
         return Response(
-            displacement=reach,
-            acceleration=peaks["acceleration"],
-            probes=peaks["probes"],
-            force=peaks["force"],
-            deformation=peaks["deformation"],
-            stroke=peaks["stroke"],
-            velocity=peaks["velocity"],
+            displacement=peaks[:n],
+            acceleration=peaks[n : 2 * n],
+            probes=peaks[2 * n : end],
+            force=peaks[end : end + count],
+            deformation=peaks[end + count : end + 2 * count],
+            stroke=peaks[end + 2 * count : end + 3 * count],
+            velocity=peaks[end + 3 * count :],
             work=work,
-            plastic=0 * work,
-            last=np.concatenate([run.last[space.u], space.force @ run.last]),
-            energy=balanced(energy, max(abs(energy["input"]), reach @ system.stiffness @ reach / 2)),
-            histories=None if run.states is None else self._histories(run.states, signal),
+            plastic=np.zeros(count),
+            last=last,
+            energy=balanced(dict(zip(_ENERGIES, energies, strict=False)), energies[-1]),
+            histories=self._histories(outputs.rows, kept, signal) if self.keep else None,
         )
 
-    def _histories(self, states: np.ndarray, signal: Signal) -> Histories:
+    def _histories(self, rows: np.ndarray, states: np.ndarray, signal: Signal) -> Histories:
         """Energies here are sums over the samples, for plotting; the exact ones are in the response."""
-        space, system = self.space, self.space.system
-        velocity = states[:, space.v]
+        system, n, count = self.system, self.system.size, len(self.system.count)
+        known, ends = np.hstack([states, signal.values]), len(rows) - n - count * np.arange(4, -1, -1)
+        u, acceleration, _, *others = np.split(rows, [n, 2 * n, *ends])
+        u, acceleration, force, deformation, stroke, rate, v = (known @ each.T for each in (u, acceleration, *others))
 
         def accumulated(power: np.ndarray) -> np.ndarray:
             return (np.cumsum(power) - (power + power[0]) / 2) * signal.dt
 
-        kinetic, strain, stored = self._held(states)
-        dissipating = (states @ space.velocity.T) ** 2 @ (system.count * space.link_coefficient)
+        stored = (self.links[STIFFNESS] * stroke**2 + force * (deformation - stroke)) @ system.count / 2
         energy = {
-            "input": accumulated(((signal.values @ self.loading.forces) * velocity).sum(axis=1)),
-            "kinetic": kinetic,
-            "strain": strain,
-            "inherent": accumulated(((velocity @ system.damping) * velocity).sum(axis=1)),
-            "yielding": 0 * kinetic,
-            "dampers": stored @ system.count + accumulated(dissipating),
+            "input": accumulated(((signal.values @ self.loading.forces) * v).sum(axis=1)),
+            "kinetic": v**2 @ system.mass / 2,
+            "strain": system.strain_energy(u, force),
+            "inherent": accumulated(((v @ system.damping) * v).sum(axis=1)),
+            "yielding": np.zeros(len(u)),
+            "dampers": stored + accumulated(rate**2 @ (system.count * self.links[COEFFICIENT])),
         }
-        acceleration = np.concatenate([states, signal.values], axis=1) @ self.accelerations.T
-        return Histories(signal.dt, states[:, space.u], acceleration, states @ space.force.T, energy)
+        return Histories(signal.dt, u, acceleration, force, energy)

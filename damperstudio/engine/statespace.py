@@ -50,7 +50,6 @@ class StateSpace:
             k[family.links], c[family.links] = family.law.stiffness, family.law.coefficient
         flexible = np.diagonal(system.flexibility) * (k + _FAST * c) > _NEGLIGIBLE
         relaxing = flexible & (_FAST * c > _NEGLIGIBLE * k)
-        self.link_stiffness, self.link_coefficient = k, np.where(flexible & ~relaxing, 0.0, c)
 
         self.size = 2 * n + int(relaxing.sum())
         self.u, self.v, self.f = slice(0, n), slice(n, 2 * n), slice(2 * n, self.size)
@@ -90,7 +89,7 @@ class StateSpace:
 
     def direct_acceleration(self, loading: Loading) -> np.ndarray:
         """(n, channels): absolute acceleration is `matrix[v]` x plus this times the signal. Zero for ground motion."""
-        return ((loading.forces + self.system.mass * loading.ground) / self.system.mass).T
+        return loading.direct(self.system.mass).T
 
     @cached_property
     def probes(self) -> np.ndarray:

@@ -99,6 +99,11 @@ class System:
         """The part of S that comes from a frame's members, and so belongs to the building."""
         return self.flexibility - np.diag(self.braces)
 
+    @property
+    def coupled(self) -> bool:
+        """Whether there is any of that, so that links take up each other's deformation."""
+        return bool(self.joint_flexibility.any())
+
     def strain_energy(self, u: np.ndarray, f: np.ndarray) -> np.ndarray:
         """In the elastic members, for one instant or a history."""
         return (
@@ -136,6 +141,10 @@ class Loading:
 
     forces: np.ndarray  # (channels, n)
     ground: np.ndarray  # (channels, n)
+
+    def direct(self, mass: np.ndarray) -> np.ndarray:
+        """(channels, n): the absolute acceleration that a unit signal gives at once. Zero for ground motion."""
+        return (self.forces + mass * self.ground) / mass
 
 
 @dataclass(frozen=True)

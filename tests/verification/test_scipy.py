@@ -13,6 +13,7 @@ M, K, ANGLE = 2e5, 2e8, np.radians(30)
 VISCOUS = {"coefficient": 6e6, "brace_stiffness": 1e8, "angle": 30, "count": 2}
 PADS = {"stiffness": 3e7, "coefficient": 2e6, "brace_stiffness": 2e8}
 MASS = {"mass": 1e4, "stiffness": 3.5e6, "coefficient": 4e4}
+METHODS = ("_by_excited_modes", "_by_all_modes", "_by_exponential")
 
 
 def reference(dt, ground):
@@ -59,12 +60,11 @@ def reference(dt, ground):
     return {"buildings": {"A": {"x": floors}}, "dampers": devices}, states[::40] @ u2
 
 
-@pytest.mark.parametrize("method", ["complex modes", "matrix exponential"])
+@pytest.mark.parametrize("method", METHODS)
 def test_every_result(method, monkeypatch):
-    if method == "matrix exponential":
-        monkeypatch.setattr(linear, "_WORST_CONDITION", 0)
-    else:
-        monkeypatch.setattr(linear.LinearSolver, "_by_exponential", None)
+    for other in METHODS:
+        if other != method:
+            monkeypatch.setattr(linear.LinearSolver, other, lambda _: None)
     ground = library.load("El Centro 1940 NS").acceleration[:600]
     dampers = [
         damper(name="V", **VISCOUS),

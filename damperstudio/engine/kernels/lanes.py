@@ -1,14 +1,15 @@
 """Numbers side by side in one register: several runs, or several storeys.
 
 `Lanes` is such a number: LANES doubles, or SINGLES numbers of single precision. Kernels use it as they would a float,
-with `where` in place of `if`, and each operation becomes one vector instruction. Only `any_lane`, `from_below` and
-`from_above` mix lanes. The classes here only describe the types: all of this works in compiled code alone.
+with `where` in place of `if`, and each operation becomes one vector instruction. Only `from_below`, `from_above` and the
+functions that return one number mix lanes. All of this works in compiled code alone.
 """
 
 import itertools
 import math
 import operator
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -62,6 +63,16 @@ def set_part(start: Cells, part: int, value: Lanes) -> None:
     """The reverse of `widened`."""
 
 
+def counting(first: float) -> Lanes:
+    """That in the first lane, and one more in each lane after it."""
+
+
+def lane_bits(mask: Mask) -> Any:
+    """A whole number with a bit for each lane, the lowest for the first."""
+
+
+def total(a: Lanes) -> Any: ...
+def greatest(a: Lanes) -> Any: ...
 def singles(value: float) -> Lanes: ...
 def where(mask: Mask, chosen: Lanes, other: Lanes) -> Lanes: ...
 def any_lane(mask: Mask) -> Any: ...
@@ -203,6 +214,9 @@ class _Precision:
         fraction = self._on_bits("and_", 2**self.fraction_bits - 1)(builder, a)
         return self._on_bits("or_")(builder, fraction, ir.Constant(self.vector, [1.0] * self.width))
 
+    def _folded(self, combine: Emitter) -> Emitter:
+        return lambda b, a: reduce(partial(combine, b), (b.extract_element(a, _WORD(k)) for k in range(self.width)))
+
     def _shuffled(self, sources: list[int]) -> Emitter:
         """Source number `width` is zero."""
         order = ir.Constant(ir.VectorType(_WORD, self.width), sources)
@@ -239,6 +253,9 @@ class _Precision:
         define(bits_or, number, number, number, emit=self._on_bits("or_"))
         bits = ir.IntType(width)
         define(any_lane, types.boolean, mask, emit=lambda b, m: b.icmp_unsigned("!=", b.bitcast(m, bits), bits(0)))
+        define(lane_bits, types.int64, mask, emit=lambda b, m: b.zext(b.bitcast(m, bits), ir.IntType(64)))
+        define(total, self.scalar, number, emit=self._folded(_instruction("fadd", **_STRICT)))
+        define(greatest, self.scalar, number, emit=self._folded(_choice(">")))
         define(spread, number, number, emit=lambda builder, a: a, lanes_needed=False)
         address = self.vector.as_pointer()
         define(point, pointer, types.Array, emit=lambda b, data: b.bitcast(data, address), lanes_needed=False)
@@ -251,6 +268,8 @@ _double = _Precision("Double", types.float64, ir.DoubleType(), LANES)
 _single = _Precision("Single", types.float32, ir.FloatType(), SINGLES)
 _double.define_all(lanes, cells)
 _single.define_all(singles, single_cells)
+_COUNT = ir.Constant(_double.vector, [float(lane) for lane in range(LANES)])
+_double.define(counting, _double.lanes, _double.lanes, emit=lambda b, a: b.fadd(a, _COUNT), lanes_needed=False)
 
 _PART = ir.VectorType(ir.FloatType(), LANES)
 

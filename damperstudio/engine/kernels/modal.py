@@ -1,106 +1,183 @@
-"""Steps first-order modes, q̇ = λq + p(t), exactly for p linear between samples, and finds the peaks of their sums.
+"""Steps first-order modes, q̇ = λq + p(t), exactly for p linear between samples.
 
-Within one step, q(τ) departs from its chord by q̈(0)·bulge(τ). That bounds every output between samples, so only the
-few steps that could hold a peak are looked into.
+A record is taken a span at a time, with the modes in lanes. `kernels/modal_peaks` then looks for peaks in that span.
 """
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic
 
-from damperstudio.engine.kernels.compiler import helper, kernel
+from damperstudio.engine.kernels.compiler import helper, kernel, lean_helper
+from damperstudio.engine.kernels.lanes import LANES, Cells, cells, lanes, larger, set_part, single_cells, sqrt
+from damperstudio.engine.kernels.modal_peaks import BLOCK, BLOCKS, SHARPEST, SIZES, SPAN, find_peaks, new_search
+from damperstudio.engine.kernels.underflow import flush_to_zero
 
-_BLOCK = 128
-_PEAK_TOLERANCE = 1e-4
-# Outputs are screened in single precision, trusted to this share. Every peak is then found in double precision.
-_SCREENING = 2e-3
-
-
-@intrinsic
-def _larger_size(context: Any, size: Any, value: Any) -> Any:
-    """max(size, |value|) as one instruction; written in Python, it becomes a masked store, slow on AMD processors."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = arguments[0].type
-        larger, absolute = (
-            builder.module.declare_intrinsic(f"llvm.{n}", [kind], ir.FunctionType(kind, [kind] * c))
-            for n, c in (("maxnum", 2), ("fabs", 1))
-        )
-        return builder.call(larger, [arguments[0], builder.call(absolute, arguments[1:])], fastmath=("nnan", "nsz"))
-
-    return size(size, size), emit
+# For each channel and each register of modes, these complex numbers, as a real and an imaginary cell: the factors in a
+# step on q, on the signal at its start and its end, and on a change of slope; q and q̈ so far; and the sums of q times
+# the signal at the start and at the end of each step.
+_DECAY, _FROM_START, _FROM_END, _GAIN, _STATE, _CURVATURE, _EARLY, _LATE, _WIDTH = range(0, 18, 2)
 
 
 @helper
 def _phi(z: complex) -> tuple[complex, complex, complex, complex]:
     """φ₁ to φ₄, where φ_k(z) = Σ zⁿ/(n + k)!."""
-    if abs(z) < 0.5:
+    if z.real**2 + z.imag**2 < 0.25:
         series = 1.0 + 0j
         for n in range(16, 4, -1):
-            series = 1 + series * z / n
-        p4 = series / 24
+            series = 1 + series * (z * (1 / n))
+        p4 = series * (1 / 24)
         p3 = 1 / 6 + z * p4
         p2 = 0.5 + z * p3
         return 1 + z * p2, p2, p3, p4
-    p1 = (np.exp(z) - 1) / z
-    p2 = (p1 - 1) / z
-    p3 = (p2 - 0.5) / z
-    return p1, p2, p3, (p3 - 1 / 6) / z
+    inverse = 1 / z
+    p1 = (np.exp(z) - 1) * inverse
+    p2 = (p1 - 1) * inverse
+    p3 = (p2 - 0.5) * inverse
+    return p1, p2, p3, (p3 - 1 / 6) * inverse
 
 
 @helper
-def _bulges(roots: np.ndarray, pairs: int, dt: float, parts: int) -> tuple[np.ndarray, np.ndarray]:
-    """bulge(τ) inside a step, as rows [real, −imaginary], and its largest size for each mode."""
+def _bulges(roots: np.ndarray, dt: float, parts: int) -> np.ndarray:
+    """(modes, real and imaginary, parts): how far q departs from its chord inside a step, for a unit q̈ at its start."""
+    table = np.zeros((len(roots), 2, parts))
+    for j in range(len(roots)):
+        part = dt / parts
+        p1, p2, _, _ = _phi(roots[j] * part)
+        chord, decay, slope, rise = dt * part * _phi(roots[j] * dt)[1], 1 + roots[j] * part * p1, 0j, 0j
+        for k in range(1, parts):
+            rise, slope = rise + part * (part * p2 + p1 * slope), part * p1 + decay * slope
+            table[j, 0, k], table[j, 1, k] = (rise - k * chord).real, (rise - k * chord).imag
+    return table
+
+
+@lean_helper
+def _step_span(mode: Cells, samples: np.ndarray, bends: np.ndarray, path: Cells, stride: int, add: bool) -> None:
+    """Under one channel. Each sample's four cells of `path` get q, and q̈ at the start of the next step."""
+    x, y, cx, cy = mode[_STATE], mode[_STATE + 1], mode[_CURVATURE], mode[_CURVATURE + 1]
+    a, b = mode[_DECAY], mode[_DECAY + 1]
+    for t in range(len(samples)):
+        cx, cy = cx + mode[_GAIN] * bends[t], cy + mode[_GAIN + 1] * bends[t]
+        at = path + t * stride
+        if add:
+            at[0], at[1], at[2], at[3] = at[0] + x, at[1] + y, at[2] + cx, at[3] + cy
+        else:
+            at[0], at[1], at[2], at[3] = x, y, cx, cy
+        if t + 1 < len(samples):
+            start, end = samples[t], samples[t + 1]
+            x, y = (
+                (mode[_FROM_START] * start + mode[_FROM_END] * end + a * x) - b * y,
+                (mode[_FROM_START + 1] * start + mode[_FROM_END + 1] * end + a * y) + b * x,
+            )
+            cx, cy = a * cx - b * cy, a * cy + b * cx
+    mode[_STATE], mode[_STATE + 1], mode[_CURVATURE], mode[_CURVATURE + 1] = x, y, cx, cy
+
+
+@lean_helper
+def _add_moments(mode: Cells, samples: np.ndarray, path: Cells, stride: int) -> None:
+    early_x, early_y, late_x, late_y = mode[_EARLY], mode[_EARLY + 1], mode[_LATE], mode[_LATE + 1]
+    for t in range(len(samples) - 1):
+        x, y, start, end = path[t * stride], path[t * stride + 1], samples[t], samples[t + 1]
+        early_x, early_y, late_x, late_y = early_x + x * start, early_y + y * start, late_x + x * end, late_y + y * end
+    mode[_EARLY], mode[_EARLY + 1], mode[_LATE], mode[_LATE + 1] = early_x, early_y, late_x, late_y
+
+
+@lean_helper
+def _narrow(path: Cells, stride: int, count: int, rough: Cells, row: int, real: int, imaginary: int) -> None:
+    """Fills two parts of each row of `Search.rough`, which are `row` parts long."""
+    sharpest = lanes(0.0)
+    for block in range(BLOCKS):
+        most_x = most_y = lanes(0.0)
+        for t in range(block * BLOCK, min(count, (block + 1) * BLOCK)):
+            at = path + t * stride
+            x, y, square = at[0], at[1], at[2] * at[2] + at[3] * at[3]
+            set_part(rough, t * row + real, x)
+            set_part(rough, t * row + imaginary, y)
+            most_x, most_y, sharpest = larger(most_x, abs(x)), larger(most_y, abs(y)), larger(sharpest, square)
+        set_part(rough, (SIZES + block) * row + real, most_x)
+        set_part(rough, (SIZES + block) * row + imaginary, most_y)
+        set_part(rough, (SHARPEST + block) * row + real, sqrt(sharpest))
+        at = path + (min(count, (block + 1) * BLOCK) - 1) * stride
+        sharpest = at[2] * at[2] + at[3] * at[3]  # the step that leads to the next block counts there too
+
+
+@helper
+def _new_modes(roots: np.ndarray, gains: np.ndarray, first_sample: np.ndarray, dt: float) -> np.ndarray:
+    modes = np.zeros((len(gains), -(-len(roots) // LANES), _WIDTH, LANES))
+    for j in range(len(roots)):
+        p1, p2, _, _ = _phi(roots[j] * dt)
+        for c in range(len(gains)):
+            gain, own = gains[c, j], modes[c, j // LANES]
+            factors = 1 + roots[j] * dt * p1, gain * dt * (p1 - p2), gain * dt * p2, gain, 0j
+            for k, value in enumerate((*factors, roots[j] * gain * first_sample[c])):
+                own[2 * k, j % LANES], own[2 * k + 1, j % LANES] = value.real, value.imag
+    return modes
+
+
+@helper
+def _ends(
+    roots: np.ndarray, gains: np.ndarray, modes: np.ndarray, signal: np.ndarray, dt: float
+) -> tuple[np.ndarray, np.ndarray]:
+    channels = len(gains)
+    last, driven = np.zeros(len(roots), np.complex128), np.zeros((channels, len(roots)), np.complex128)
+    flat, steps = signal.reshape(-1), np.uintp(len(signal) - 1)
+    sums = np.zeros((channels, channels, 3))  # over the steps: of two channels at like ends, and at unlike ones
+    for c in range(channels):
+        for d in range(channels):
+            like = forward = backward = 0.0
+            for t in range(steps):
+                one, other = t * np.uintp(channels) + np.uintp(c), t * np.uintp(channels) + np.uintp(d)
+                one_next, other_next = flat[one + np.uintp(channels)], flat[other + np.uintp(channels)]
+                like += flat[one] * flat[other] + one_next * other_next
+                forward += flat[one] * other_next
+                backward += one_next * flat[other]
+            sums[c, d, 0], sums[c, d, 1], sums[c, d, 2] = like, forward, backward
+    for j in range(len(roots)):
+        f1, f2, f3, f4 = _phi(roots[j] * dt)
+        for c in range(channels):
+            own, lane = modes[c, j // LANES], j % LANES
+            last[j] += complex(own[_STATE, lane], own[_STATE + 1, lane])
+            total = f2 * complex(own[_EARLY, lane], own[_EARLY + 1, lane])
+            total += (f1 - f2) * complex(own[_LATE, lane], own[_LATE + 1, lane])
+            for d in range(channels):
+                like, forward, backward = sums[c, d, 0], sums[c, d, 1], sums[c, d, 2]
+                total += dt * gains[d, j] * ((f3 - f4) * like + f4 * forward + (f2 - 2 * f3 + f4) * backward)
+            driven[c, j] = dt * total
+    return last, driven
+
+
+@helper
+def _integrals(
+    roots: np.ndarray, pairs: int, gains: np.ndarray, last: np.ndarray, driven: np.ndarray, duration: float
+) -> np.ndarray:
+    """∫ q_i q_j dt follows from d(q_i q_j)/dt = (λ_i + λ_j) q_i q_j + p_i q_j + p_j q_i, and so with q_j's conjugate.
+
+    Where the roots cancel, the mode is undamped, so no dashpot moves in it and its term is not needed.
+    """
     modes = len(roots)
-    table, reach = np.zeros((parts - 1, modes + pairs)), np.zeros(modes)
-    for j in range(modes):
-        chord = dt * _phi(roots[j] * dt)[1]
-        for k in range(parts - 1):
-            tau = dt * (k + 1) / parts
-            bulge = tau * (tau * _phi(roots[j] * tau)[1] - chord)
-            table[k, j] = bulge.real
+    out = np.zeros((modes + pairs + len(gains) + 1, modes + pairs))
+    for i in range(modes):
+        for j in range(modes):
+            plain, mixed = last[i] * last[j], last[i] * last[j].conjugate()
+            for c in range(len(gains)):
+                plain -= gains[c, i] * driven[c, j] + driven[c, i] * gains[c, j]
+                mixed -= gains[c, i] * driven[c, j].conjugate() + driven[c, i] * gains[c, j].conjugate()
+            plain *= _half_inverse(roots[i] + roots[j], duration)
+            mixed *= _half_inverse(roots[i] + roots[j].conjugate(), duration)
+            out[i, j] = mixed.real + plain.real
             if j < pairs:
-                table[k, modes + j] = -bulge.imag
-            reach[j] = max(reach[j], abs(bulge))
-    return table, reach
+                out[i, modes + j] = out[modes + j, i] = plain.imag - mixed.imag
+                if i < pairs:
+                    out[modes + i, modes + j] = mixed.real - plain.real
+        for c in range(len(gains) + 1):
+            value = driven[c, i] if c < len(gains) else last[i]
+            out[modes + pairs + c, i] = value.real
+            if i < pairs:
+                out[modes + pairs + c, modes + i] = value.imag
+    return out
 
 
 @helper
-def _peak_within(start: float, end: float, bulges: np.ndarray, weighted: np.ndarray) -> float:
-    peak = 0.0
-    parts = len(bulges) + 1
-    for k in range(parts - 1):
-        value = 0.0
-        for j in range(len(weighted)):
-            value += bulges[k, j] * weighted[j]
-        peak = max(peak, abs(value + start + (end - start) * (k + 1) / parts))
-    return peak
-
-
-@helper
-def _step_block(
-    step: np.ndarray,
-    loads: np.ndarray,
-    steps: int,
-    per_dt: float,
-    path: np.ndarray,
-    curvature: np.ndarray,
-    sharpest: np.ndarray,
-) -> None:
-    """Carries `path` on from its first row, noting q̈ at the start of each step, and the largest |q̈|²."""
-    for t in range(steps):
-        for j in range(len(sharpest)):
-            x, y, a, b = path[t, 0, j], path[t, 1, j], step[0, j], step[1, j]
-            rise_x, rise_y = loads[t + 1, 0, j] - loads[t, 0, j], loads[t + 1, 1, j] - loads[t, 1, j]
-            dx, dy = a * x - b * y + loads[t, 0, j], a * y + b * x + loads[t, 1, j]
-            ddx, ddy = a * dx - b * dy + rise_x * per_dt, a * dy + b * dx + rise_y * per_dt
-            curvature[t, 0, j], curvature[t, 1, j] = ddx, ddy
-            square = ddx * ddx + ddy * ddy
-            sharpest[j] = _larger_size(sharpest[j], square)
-            path[t + 1, 0, j] = x + step[2, j] * dx - step[3, j] * dy + step[4, j] * rise_x - step[5, j] * rise_y
-            path[t + 1, 1, j] = y + step[2, j] * dy + step[3, j] * dx + step[4, j] * rise_y + step[5, j] * rise_x
+def _half_inverse(rate: complex, duration: float) -> complex:
+    square = rate.real**2 + rate.imag**2
+    return rate.conjugate() * (0.5 / square if square * duration**2 > 1e-16 else 0.0)
 
 
 @kernel
@@ -111,135 +188,56 @@ def step_modes(
     weights: np.ndarray,
     signal: np.ndarray,
     dt: float,
-    parts: int,
     kept: np.ndarray,
     stop: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Returns each output's peak, each mode's last q, and ∫s·q dt for each channel s and each mode.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Returns each output's peak, and the state's `moments` as `kernels/balance` wants them.
 
     `roots` has one root of each of `pairs` complex pairs, then the real roots. Each mode's load p is `signal`
-    (samples, channels) times `gains` (channels, modes). A modal state is the real part of every q, the imaginary part
-    of the complex ones, and then the signal; `weights` (outputs, state) turns it into outputs. Steps that may hold a
-    peak are cut into `parts`. `kept` receives the state at every sample, unless it has no rows.
+    (samples, channels) times `gains` (channels, modes). The state is the real part of every q, and then the imaginary
+    part of the complex ones; `weights` turns it, and then the signal, into outputs. `kept` receives the state at every
+    sample, unless it has no rows.
     """
-    modes, outputs, channels = len(roots), len(weights), len(gains)
-    width = modes + pairs
-    # Rows hold real and imaginary parts apart, so that the loops over modes vectorise.
-    step, gain = np.zeros((6, modes)), np.zeros((channels, 2, modes))
-    for j in range(modes):
-        p1, p2, _, _ = _phi(roots[j] * dt)
-        for row, value in enumerate((roots[j], dt * p1, dt * p2)):
-            step[2 * row, j], step[2 * row + 1, j] = value.real, value.imag
-        for c in range(channels):
-            gain[c, 0, j], gain[c, 1, j] = gains[c, j].real, gains[c, j].imag
-    bulges, reach = _bulges(roots, pairs, dt, parts)
-    sizes = np.zeros((modes, outputs))
-    for o in range(outputs):
-        for j in range(modes):
-            imaginary = weights[o, modes + j] if j < pairs else 0.0
-            sizes[j, o] = reach[j] * np.sqrt(weights[o, j] ** 2 + imaginary**2)
+    count, channels, fastest = len(roots), len(gains), 0.0
+    for root in roots:
+        fastest = max(fastest, root.imag)
+    # A step that may hold a peak is cut into parts of 0.15 radians of the fastest oscillation.
+    parts = 2 * LANES * int(min(max(np.ceil(fastest * dt / 0.15 / (2 * LANES)), 1), 8))
+    modes, search = _new_modes(roots, gains, signal[0], dt), new_search(weights, pairs, _bulges(roots, dt, parts))
+    registers, samples, rough, bends = modes.shape[1], search.samples, search.rough, np.zeros(SPAN)
+    path, stride, row = cells(search.path), 4 * registers, rough.shape[1] // LANES
+    was_flushing = flush_to_zero(True)
 
-    q, loads = np.zeros((2, modes)), np.zeros((_BLOCK + 1, 2, modes))
-    path, curvature = np.zeros((_BLOCK + 1, 2, modes)), np.zeros((_BLOCK, 2, modes))
-    states, rough_states = (
-        np.zeros((_BLOCK + 1, width + channels)),
-        np.zeros((_BLOCK + 1, width + channels), np.float32),
-    )
-    values, rough_weights = (
-        np.zeros((_BLOCK + 1, outputs), np.float32),
-        np.zeros((width + channels, outputs), np.float32),
-    )
-    sharpest, weighted = np.zeros(modes), np.zeros(width)
-    highest, slack, peaks = np.zeros(outputs, np.float32), np.zeros(outputs), np.zeros(outputs)
-    for o in range(outputs):
-        for j in range(width + channels):
-            rough_weights[j, o] = weights[o, j]
-    ends = np.zeros((2 * channels, _BLOCK + 1))  # the signal at the start of each step, then at its end
-    sums = np.zeros((2 * channels, width + channels))  # of those times the state at the step's start
-    flat_gain, flat_loads = gain.reshape(channels, 2 * modes), loads.reshape(_BLOCK + 1, 2 * modes)
-    block = np.zeros((_BLOCK + 1, channels))
-
-    for first in range(0, len(signal) - 1, _BLOCK):
+    for first in range(0, len(signal) - 1, SPAN - 1):
         if stop[0]:
             break
-        steps = min(_BLOCK, len(signal) - 1 - first)
-        ends.fill(0.0)
-        for t in range(steps + 1):
-            for c in range(channels):
-                block[t, c] = states[t, width + c] = signal[first + t, c]
-                if t < steps:
-                    ends[c, t], ends[channels + c, t] = signal[first + t, c], signal[first + t + 1, c]
-        np.dot(block, flat_gain, flat_loads)
-        sharpest.fill(0.0)
-        for j in range(modes):
-            path[0, 0, j], path[0, 1, j] = q[0, j], q[1, j]
-        _step_block(step, loads, steps, 1 / dt, path, curvature, sharpest)
-        for j in range(modes):
-            q[0, j], q[1, j] = path[steps, 0, j], path[steps, 1, j]
-        for t in range(steps + 1):
-            state, real, imaginary_parts = states[t], path[t, 0], path[t, 1]
-            for j in range(modes):
-                state[j] = real[j]
-            for j in range(pairs):
-                state[np.uintp(modes + j)] = imaginary_parts[j]
-            for j in range(width + channels):
-                rough_states[t, j] = state[j] if abs(state[j]) > 1e-25 else 0.0
-            if len(kept):
-                for j in range(width + channels):
-                    kept[first + t, j] = state[j]
-        moments = np.dot(ends, states)
-        for c in range(2 * channels):
-            for j in range(width + channels):
-                sums[c, j] += moments[c, j]
-
-        np.dot(rough_states, rough_weights, values)
-        highest.fill(0.0)
-        for t in range(steps + 1):
-            for o in range(outputs):
-                highest[o] = _larger_size(highest[o], values[t, o])
-        slack.fill(0.0)
-        for j in range(modes):
-            size = np.sqrt(sharpest[j])
-            for o in range(outputs):
-                slack[o] += size * sizes[j, o]
-
-        for o in range(outputs):
-            margin = slack[o] + _SCREENING * highest[o]
-            bar = max(peaks[o] * (1 + _PEAK_TOLERANCE), highest[o] * (1 - _SCREENING)) - margin
-            if highest[o] <= bar:
-                continue
-            for t in range(steps):
-                if max(abs(values[t, o]), abs(values[t + 1, o])) > bar:
-                    start = end = 0.0
-                    for j in range(width + channels):
-                        start += weights[o, j] * states[t, j]
-                        end += weights[o, j] * states[t + 1, j]
-                    peaks[o] = max(peaks[o], abs(start), abs(end))
-                    for j in range(pairs):
-                        a, b, x, y = (
-                            weights[o, j],
-                            -weights[o, np.uintp(modes + j)],
-                            curvature[t, 0, j],
-                            curvature[t, 1, j],
-                        )
-                        weighted[j], weighted[np.uintp(modes + j)] = a * x - b * y, a * y + b * x
-                    for j in range(np.uintp(pairs), np.uintp(modes)):
-                        weighted[j] = weights[o, j] * curvature[t, 0, j]
-                    peaks[o] = max(peaks[o], _peak_within(start, end, bulges, weighted))
-                    bar = max(bar, peaks[o] * (1 + _PEAK_TOLERANCE) - margin)
-
-    last, driven = np.zeros(modes, np.complex128), np.zeros((channels, modes), np.complex128)
-    for j in range(modes):
-        f1, f2, f3, f4 = _phi(roots[j] * dt)
-        last[j] = complex(q[0, j], q[1, j])
+        length = min(SPAN, len(signal) - first)
         for c in range(channels):
-            early = complex(sums[c, j], sums[c, modes + j] if j < pairs else 0.0)
-            late = complex(sums[channels + c, j], sums[channels + c, modes + j] if j < pairs else 0.0)
-            total = f2 * early + (f1 - f2) * late
-            for d in range(channels):
-                starts = sums[c, width + d]
-                both = 2 * starts + signal[-1, c] * signal[-1, d] - signal[0, c] * signal[0, d]
-                crossed = f4 * sums[channels + d, width + c] + (f2 - 2 * f3 + f4) * sums[channels + c, width + d]
-                total += dt * gains[d, j] * ((f3 - f4) * both + crossed)
-            driven[c, j] = dt * total
-    return peaks, last, driven
+            column = 2 * LANES * registers + c
+            for t in range(length):
+                samples[c, t] = rough[t, column] = signal[first + t, c]
+            for block in range(BLOCKS):
+                most = 0.0
+                for t in range(block * BLOCK, min(length, (block + 1) * BLOCK)):
+                    most = max(most, abs(samples[c, t]))
+                rough[SIZES + block, column] = most
+            bends[0] = (samples[c, 1] - 2 * samples[c, 0] + signal[max(first - 1, 0), c]) / dt
+            for t in range(1, length - 1):
+                bends[t] = (samples[c, t + 1] - 2 * samples[c, t] + samples[c, t - 1]) * (1 / dt)
+            bends[length - 1] = 0.0
+            for r in range(registers):
+                _step_span(cells(modes[c, r]), samples[c, :length], bends, path + 4 * r, stride, c > 0)
+        for r in range(registers):
+            for c in range(channels):
+                _add_moments(cells(modes[c, r]), samples[c, :length], path + 4 * r, stride)
+            _narrow(path + 4 * r, stride, length, single_cells(rough), row, r, registers + r)
+        if len(kept):
+            for t in range(length):
+                for j in range(count + pairs):
+                    mode = j if j < count else j - count
+                    kept[first + t, j] = search.path[t, mode // LANES, int(j >= count), mode % LANES]
+        find_peaks(search, length)
+
+    flush_to_zero(was_flushing)
+    last, driven = _ends(roots, gains, modes, signal, dt)
+    return search.peaks, _integrals(roots, pairs, gains, last, driven, dt * (len(signal) - 1))

@@ -1,0 +1,292 @@
+"""Finds the few states in which a linear system moves under one pattern of load, by Arnoldi's method.
+
+It works on (s − A)⁻¹, for a real s, which needs only the factor of one matrix with the shape of the stiffness. States
+are orthonormal in energy, so the small system is stable. It answers exactly as the whole would to a load that differs
+from the true one by a known share at each frequency, and states are added until that share is negligible.
+A state here is u, u̇ and every link's force. Each link's only flexibility must be its own brace.
+"""
+
+import numpy as np
+
+from damperstudio.engine.kernels.balance import BRACE, COEFFICIENT, COUNT, STIFFNESS
+from damperstudio.engine.kernels.compiler import helper, kernel, lean_helper
+
+_FREQUENCIES = 16  # at which the error is watched
+# Those lie off the imaginary axis by this share of the first frequency, since no record builds up a sharper resonance.
+_BLUR = 1e-3
+# In 1/s. A brace that relaxes faster holds too little energy for its force to be found in this way.
+_FASTEST_BRACE = 1e5
+
+
+@helper
+def _spans(matrix: np.ndarray) -> np.ndarray:
+    """For each row, its first column that is not zero, and the one after its last."""
+    spans = np.zeros((len(matrix), 2), np.uintp)
+    for i in range(len(matrix)):
+        first, end = 0, matrix.shape[1]
+        while end > 0 and matrix[i, end - 1] == 0:
+            end -= 1
+        while first < end and matrix[i, first] == 0:
+            first += 1
+        spans[i, 0], spans[i, 1] = first, end
+    return spans
+
+
+@lean_helper
+def _gather(matrix: np.ndarray, spans: np.ndarray, i: int, x: np.ndarray) -> float:
+    value, j = 0.0, spans[i, 0]
+    while j < spans[i, 1]:
+        value, j = value + matrix[i, j] * x[j], j + np.uintp(1)
+    return value
+
+
+@lean_helper
+def _scatter(matrix: np.ndarray, spans: np.ndarray, i: int, factor: float, x: np.ndarray) -> None:
+    for j in range(spans[i, 0], spans[i, 1]):
+        x[j] += matrix[i, j] * factor
+
+
+@helper
+def _factor(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """L D Lᵀ in place. Returns the spans of L without its diagonal, and 1/D, which is all positive if that worked."""
+    spans, inverses = _spans(matrix), np.zeros(len(matrix))
+    for i in range(len(matrix)):
+        spans[i, 0], spans[i, 1], pivot = min(spans[i, 0], np.uintp(i)), i, matrix[i, i]
+        for j in range(spans[i, 0], spans[i, 1]):
+            matrix[i, j] -= _gather(matrix, spans, j, matrix[i])
+        for j in range(spans[i, 0], spans[i, 1]):
+            pivot -= matrix[i, j] ** 2 * inverses[j]
+            matrix[i, j] *= inverses[j]
+        inverses[i] = 1 / pivot
+    return spans, inverses
+
+
+@kernel
+def arnoldi(
+    mass: np.ndarray,
+    damping: np.ndarray,
+    stiffness: np.ndarray,
+    rows: np.ndarray,
+    links: np.ndarray,
+    load: np.ndarray,
+    fundamental: float,
+    tolerance: float,
+    most: int,
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """The states, as rows, of which the first is b; (s − A)⁻¹ in them, with one row more for what is left out; and s.
+
+    There are no states if `most` are too few, or the method does not suit the system.
+    """
+    n, count = len(mass), len(rows)
+    k, c, brace, number = links[STIFFNESS], links[COEFFICIENT], links[BRACE], links[COUNT]
+    damping_spans, stiffness_spans, row_spans = _spans(damping), _spans(stiffness), _spans(rows)
+    highest, full, held = 0.0, 2 * n, np.zeros(n)
+    for i in range(count):
+        if brace[i] * c[i] > 0:
+            full += 1
+            most *= 1 + k[i] * brace[i] < _FASTEST_BRACE * brace[i] * c[i]
+        for j in range(row_spans[i, 0], row_spans[i, 1]):
+            held[j] += k[i] * rows[i, j] ** 2
+    for i in range(n):
+        highest = max(highest, 2 * stiffness[i, i] / mass[i])
+        most *= held[i] + stiffness[i, i] > 0
+    most, highest = min(most, full), max(np.sqrt(highest), fundamental)
+    s = 1.5 * np.sqrt(fundamental * highest)
+
+    matrix, shares = np.empty((n, n)), np.zeros(count)
+    for i in range(n):
+        for j in range(n):
+            matrix[i, j] = stiffness[i, j] + s * damping[i, j]
+        matrix[i, i] += s * s * mass[i]
+    for i in range(count):
+        shares[i] = 1 / (1 + (k[i] + s * c[i]) * brace[i])
+        for j in range(row_spans[i, 0], row_spans[i, 1]):
+            if rows[i, j]:
+                _scatter(rows, row_spans, i, number[i] * (k[i] + s * c[i]) * shares[i] * rows[i, j], matrix[j])
+    spans, inverses = _factor(matrix)
+
+    states, duals = np.empty((most + 1, 2 * n + count)), np.empty((most + 1, 2 * n + count))
+    small, known, overlaps = np.zeros((most + 1, most)), np.zeros(count), np.zeros(most + 1)
+    # The load's error at each frequency is the inverse of the last of these numbers.
+    points, watched = np.zeros(_FREQUENCIES, np.complex128), np.zeros((most + 1, 2 * _FREQUENCIES))
+    for w in range(_FREQUENCIES):
+        omega = fundamental * (8 * highest / fundamental) ** (w / (_FREQUENCIES - 2)) / 2
+        points[w], watched[0, w] = 1 / complex(s - _BLUR * fundamental, omega) if w < _FREQUENCIES - 1 else 0j, 1.0
+    x, size = states[0], 1.0
+    for j in range(len(x)):
+        x[j] = load[j - n] / mass[j - n] if n <= j < 2 * n else 0.0
+
+    for r in range(most + 1):
+        # Forces that follow from the motion are set, and the dual is what measures this state's energy.
+        x, dual, u, v = states[r], duals[r], states[r, :n], states[r, n:]
+        for i in range(n):
+            dual[i], dual[n + i] = _gather(stiffness, stiffness_spans, i, u), mass[i] * v[i]
+        for i in range(count):
+            seen = _gather(rows, row_spans, i, u)
+            if brace[i] * c[i] == 0:
+                x[2 * n + i] = (k[i] * seen + c[i] * _gather(rows, row_spans, i, v)) / (1 + k[i] * brace[i])
+            spring = k[i] * (seen - brace[i] * x[2 * n + i])
+            dual[2 * n + i] = number[i] * brace[i] * (x[2 * n + i] - spring)
+            if spring:
+                _scatter(rows, row_spans, i, number[i] * spring, dual)
+        energy = 0.0
+        for j in range(len(x)):
+            energy += x[j] * dual[j]
+        if r == 0:
+            size = np.sqrt(energy)  # all states get this size
+            if not 0 < size < np.inf:
+                break
+        else:
+            rest = small[r, r - 1] = np.sqrt(max(energy, 0.0)) / size
+            worst, now, last = np.inf, watched[r], watched[r - 1]
+            for w in range(_FREQUENCIES):
+                value = points[w] * complex(last[w], last[_FREQUENCIES + w])
+                now[w], now[_FREQUENCIES + w] = value.real, value.imag
+            for j in range(r):
+                for w in range(2 * _FREQUENCIES):
+                    now[w] -= small[j, r - 1] * watched[j, w]
+            for w in range(_FREQUENCIES):
+                worst = min(worst, now[w] ** 2 + now[_FREQUENCIES + w] ** 2)
+            if r == full or rest**2 < tolerance**2 * worst:
+                return states[:r], small[: r + 1, :r].copy(), s
+            if r == most:
+                break
+            for w in range(2 * _FREQUENCIES):
+                now[w] *= 1 / rest
+            for j in range(len(x)):
+                x[j], dual[j] = x[j] * (1 / rest), dual[j] * (1 / rest)
+        if not most:
+            break
+
+        new = states[r + 1]
+        for i in range(n):
+            new[i] = mass[i] * (v[i] + s * u[i]) + _gather(damping, damping_spans, i, u)
+        for i in range(count):
+            known[i] = c[i] * shares[i] * (_gather(rows, row_spans, i, u) - brace[i] * x[2 * n + i])
+            _scatter(rows, row_spans, i, number[i] * known[i], new)
+        for i in range(n):
+            new[i] -= _gather(matrix, spans, i, new)
+        for i in range(n):
+            new[i] *= inverses[i]
+        for i in range(n - 1, -1, -1):
+            _scatter(matrix, spans, i, -new[i], new)
+            new[n + i] = s * new[i] - u[i]
+        for i in range(count):
+            new[2 * n + i] = (k[i] + s * c[i]) * shares[i] * _gather(rows, row_spans, i, new) - known[i]
+        for _ in range(2):  # once is not enough in rounded arithmetic
+            np.dot(duals[: r + 1], new, overlaps[: r + 1])
+            np.dot(overlaps[: r + 1], states[: r + 1], duals[r + 1])
+            for j in range(len(new)):
+                new[j] -= duals[r + 1, j] * (1 / size**2)
+            for j in range(r + 1):
+                small[j, r] += overlaps[j] * (1 / size**2)
+    return states[:0], small[:0].copy(), s
+
+
+@helper
+def _load_error(small: np.ndarray, real: np.ndarray, imaginary: np.ndarray, point: complex) -> float:
+    error = 1.0
+    for j in range(len(real)):
+        error *= small[j + 1, j] ** 2 / ((point.real - real[j]) ** 2 + (point.imag - imaginary[j]) ** 2)
+    return float(np.sqrt(error))
+
+
+@kernel
+def split(
+    states: np.ndarray, small: np.ndarray, s: float, fundamental: float, real: np.ndarray, imaginary: np.ndarray
+) -> tuple[np.ndarray, int, np.ndarray, float, float]:
+    """Splits b into modes, given the eigenvalues of `small`.
+
+    Returns the roots and pairs, as `step_modes` wants them for gains of 1; the weights on its state that give each of
+    ours; the load's largest error at a resonance; and how far the modes are from being trustworthy in rounding.
+    """
+    r, pairs = len(real), 0
+    for j in range(r):
+        pairs += imaginary[j] > 0
+    count, placed_pairs, placed_reals = r - pairs, 0, pairs
+    roots, shapes, x, y = np.zeros(count, np.complex128), np.zeros((r, r)), np.zeros(r), np.zeros(r)
+    error = 0.0
+    for j in range(r):
+        if imaginary[j] < 0:
+            continue
+        value = complex(real[j], imaginary[j])
+        if imaginary[j] > 0:
+            mode, placed_pairs = placed_pairs, placed_pairs + 1
+        else:
+            mode, placed_reals = placed_reals, placed_reals + 1
+        roots[mode] = s - 1 / value
+        error = max(error, _load_error(small, real, imaginary, 1 / complex(s - _BLUR * fundamental, roots[mode].imag)))
+        # Its part of the first state is a term of Lagrange's interpolation, found from the last row upwards.
+        inverse = complex(0.5 if mode < pairs else 1.0)
+        for i in range(r):
+            if i != j:
+                inverse *= (value - complex(real[i], imaginary[i])) * (1 / small[i + (i < j), i - (i > j)])
+        part = inverse.conjugate() * (1 / (inverse.real**2 + inverse.imag**2))
+        for i in range(r - 1, -1, -1):
+            x[i], y[i] = part.real, part.imag
+            shapes[i, mode] = part.real
+            if mode < pairs:
+                shapes[i, count + mode] = -part.imag
+            sum_x = sum_y = 0.0
+            for m in range(np.uintp(i), np.uintp(r)):
+                sum_x, sum_y = sum_x + small[i, m] * x[m], sum_y + small[i, m] * y[m]
+            part = (value * part - complex(sum_x, sum_y)) * (1 / small[i, i - 1] if i else 0.0)
+    doubt = 0.0
+    for i in range(r):
+        missing, sizes = 0.0 if i else 1.0, 0.0
+        for j in range(r):
+            missing, sizes = missing - shapes[i, j] * (j < count), sizes + abs(shapes[i, j])
+        doubt += abs(missing) + 1e-13 * sizes
+    return roots, pairs, np.dot(states.T, shapes), error, doubt
+
+
+@lean_helper
+def _add_row(out: np.ndarray, factor: float, row: np.ndarray) -> None:
+    for j in range(len(row)):
+        out[j] += factor * row[j]
+
+
+@lean_helper
+def _rate_of(out: np.ndarray, row: np.ndarray, roots: np.ndarray, pairs: int) -> None:
+    """But for any part that the signal gives directly."""
+    for j in range(len(roots)):
+        weight = complex(row[j], -row[len(roots) + j] if j < pairs else 0.0) * roots[j]
+        out[j] = weight.real
+        if j < pairs:
+            out[len(roots) + j] = -weight.imag
+
+
+@kernel
+def output_rows(
+    shapes: np.ndarray,
+    roots: np.ndarray,
+    pairs: int,
+    rows: np.ndarray,
+    links: np.ndarray,
+    probes: np.ndarray,
+    direct: np.ndarray,
+) -> np.ndarray:
+    """As `linear.Outputs` has them. `direct` is the absolute acceleration that a unit signal gives at once."""
+    (count, n), width = rows.shape, shapes.shape[1]
+    out, force = np.zeros((3 * n + len(probes) + 4 * count, width + 1)), 2 * n + len(probes)
+    for i in range(n):
+        _add_row(out[i], 1.0, shapes[i])
+        _rate_of(out[n + i], shapes[n + i], roots, pairs)
+        _add_row(out[force + 4 * count + i], 1.0, shapes[n + i])
+        out[n + i, width] = direct[i]
+    for i in range(len(probes)):
+        for j in range(n + count):
+            if probes[i, j]:
+                _add_row(out[2 * n + i], probes[i, j], shapes[j if j < n else n + j])
+    for i in range(count):
+        deformation, stroke, velocity = out[force + count + i], out[force + 2 * count + i], out[force + 3 * count + i]
+        for j in range(n):
+            if rows[i, j]:
+                _add_row(deformation, rows[i, j], shapes[j])
+                _add_row(velocity, rows[i, j], shapes[n + j])
+        _add_row(out[force + i], 1.0, shapes[2 * n + i])
+        _add_row(stroke, 1.0, deformation)
+        if links[BRACE, i]:
+            _add_row(stroke, -links[BRACE, i], shapes[2 * n + i])
+            _rate_of(velocity, stroke, roots, pairs)
+    return out

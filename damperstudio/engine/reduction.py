@@ -1,0 +1,42 @@
+"""The modes of a linear system that one pattern of load excites. A tall building has far fewer than it has motions."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dgeev
+
+from damperstudio.engine.kernels.krylov import arnoldi, output_rows, split
+from damperstudio.engine.system import Loading, System
+
+# The error in the load: to aim for at a few frequencies, in turn; and to allow at any resonance.
+_AIMS, _ALLOWED = (1e-6, 1e-10), 1e-5
+_ROUNDING = 1e-8
+_MOST_STATES = 200
+
+
+class Modal(NamedTuple):
+    """The first three are as `step_modes` wants them, and `rows` as `linear.Outputs` has them."""
+
+    roots: np.ndarray
+    pairs: int
+    gains: np.ndarray
+    rows: np.ndarray
+
+
+def reduced(system: System, loading: Loading, links: np.ndarray) -> Modal | None:
+    """None where every mode is needed, roots repeat, or links take up each other's deformation."""
+    if len(loading.forces) > 1 or system.coupled:
+        return None
+    fundamental, matrices = system.highest_fundamental, (system.mass, system.damping, system.stiffness, system.rows)
+    for aim in _AIMS:
+        states, small, shift = arnoldi(*matrices, links, loading.forces[0], fundamental, aim, _MOST_STATES)
+        if not len(states):
+            break
+        real, imaginary, _, _, failed = dgeev(small[:-1], compute_vl=0, compute_vr=0)
+        roots, pairs, shapes, error, rounding = split(states, small, shift, fundamental, real, imaginary)
+        if failed or not rounding < _ROUNDING:
+            break
+        if error < _ALLOWED:
+            rows = output_rows(shapes, roots, pairs, system.rows, links, system.probes, loading.direct(system.mass)[0])
+            return Modal(roots, pairs, np.ones((1, len(roots)), complex), rows)
+    return None
