@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgeev
 
-from damperstudio.engine.kernels.krylov import arnoldi, output_rows, split
+from damperstudio.engine.kernels.krylov import arnoldi
+from damperstudio.engine.kernels.residues import output_rows, split
 from damperstudio.engine.system import Loading, System
 
-# The error in the load: to aim for at a few frequencies, in turn; and to allow at any resonance.
+# The error in the load: to aim for in energy, in turn; and to allow in any output, at any resonance.
 _AIMS, _ALLOWED = (1e-6, 1e-10), 1e-5
 _ROUNDING = 1e-8
 _MOST_STATES = 200
@@ -29,14 +30,15 @@ def reduced(system: System, loading: Loading, links: np.ndarray) -> Modal | None
         return None
     fundamental, matrices = system.highest_fundamental, (system.mass, system.damping, system.stiffness, system.rows)
     for aim in _AIMS:
-        states, small, shift = arnoldi(*matrices, links, loading.forces[0], fundamental, aim, _MOST_STATES)
+        states, small, shift, error = arnoldi(*matrices, links, loading.forces[0], fundamental, aim, _MOST_STATES)
         if not len(states):
             break
         real, imaginary, _, _, failed = dgeev(small[:-1], compute_vl=0, compute_vr=0)
-        roots, pairs, shapes, error, rounding = split(states, small, shift, fundamental, real, imaginary)
+        roots, pairs, shapes, rounding = split(states, small, shift, error, fundamental, real, imaginary)
         if failed or not rounding < _ROUNDING:
             break
+        direct = loading.direct(system.mass)[0]
+        rows, error = output_rows(shapes, roots, pairs, system.rows, links, system.probes, direct)
         if error < _ALLOWED:
-            rows = output_rows(shapes, roots, pairs, system.rows, links, system.probes, loading.direct(system.mass)[0])
             return Modal(roots, pairs, np.ones((1, len(roots)), complex), rows)
     return None

@@ -13,7 +13,7 @@ from damperstudio.engine.kernels.compiler import helper, kernel, lean_helper
 
 _FREQUENCIES = 16  # at which the error is watched
 # Those lie off the imaginary axis by this share of the first frequency, since no record builds up a sharper resonance.
-_BLUR = 1e-3
+BLUR = 1e-3
 # In 1/s. A brace that relaxes faster holds too little energy for its force to be found in this way.
 _FASTEST_BRACE = 1e5
 
@@ -72,9 +72,10 @@ def arnoldi(
     fundamental: float,
     tolerance: float,
     most: int,
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """The states, as rows, of which the first is b; (s − A)⁻¹ in them, with one row more for what is left out; and s.
+) -> tuple[np.ndarray, np.ndarray, float, float]:
+    """The states, as rows, of which the first is b; (s − A)⁻¹ in them; s; and the load's error at a few frequencies.
 
+    The first two end with a row for what is left out, and that error is a multiple of that last state.
     There are no states if `most` are too few, or the method does not suit the system.
     """
     n, count = len(mass), len(rows)
@@ -111,7 +112,7 @@ def arnoldi(
     points, watched = np.zeros(_FREQUENCIES, np.complex128), np.zeros((most + 1, 2 * _FREQUENCIES))
     for w in range(_FREQUENCIES):
         omega = fundamental * (8 * highest / fundamental) ** (w / (_FREQUENCIES - 2)) / 2
-        points[w], watched[0, w] = 1 / complex(s - _BLUR * fundamental, omega) if w < _FREQUENCIES - 1 else 0j, 1.0
+        points[w], watched[0, w] = 1 / complex(s - BLUR * fundamental, omega) if w < _FREQUENCIES - 1 else 0j, 1.0
     x, size = states[0], 1.0
     for j in range(len(x)):
         x[j] = load[j - n] / mass[j - n] if n <= j < 2 * n else 0.0
@@ -148,7 +149,7 @@ def arnoldi(
             for w in range(_FREQUENCIES):
                 worst = min(worst, now[w] ** 2 + now[_FREQUENCIES + w] ** 2)
             if r == full or rest**2 < tolerance**2 * worst:
-                return states[:r], small[: r + 1, :r].copy(), s
+                return states[: r + 1], small[: r + 1, :r].copy(), s, 1 / np.sqrt(worst)
             if r == most:
                 break
             for w in range(2 * _FREQUENCIES):
@@ -180,113 +181,4 @@ def arnoldi(
                 new[j] -= duals[r + 1, j] * (1 / size**2)
             for j in range(r + 1):
                 small[j, r] += overlaps[j] * (1 / size**2)
-    return states[:0], small[:0].copy(), s
-
-
-@helper
-def _load_error(small: np.ndarray, real: np.ndarray, imaginary: np.ndarray, point: complex) -> float:
-    error = 1.0
-    for j in range(len(real)):
-        error *= small[j + 1, j] ** 2 / ((point.real - real[j]) ** 2 + (point.imag - imaginary[j]) ** 2)
-    return float(np.sqrt(error))
-
-
-@kernel
-def split(
-    states: np.ndarray, small: np.ndarray, s: float, fundamental: float, real: np.ndarray, imaginary: np.ndarray
-) -> tuple[np.ndarray, int, np.ndarray, float, float]:
-    """Splits b into modes, given the eigenvalues of `small`.
-
-    Returns the roots and pairs, as `step_modes` wants them for gains of 1; the weights on its state that give each of
-    ours; the load's largest error at a resonance; and how far the modes are from being trustworthy in rounding.
-    """
-    r, pairs = len(real), 0
-    for j in range(r):
-        pairs += imaginary[j] > 0
-    count, placed_pairs, placed_reals = r - pairs, 0, pairs
-    roots, shapes, x, y = np.zeros(count, np.complex128), np.zeros((r, r)), np.zeros(r), np.zeros(r)
-    error = 0.0
-    for j in range(r):
-        if imaginary[j] < 0:
-            continue
-        value = complex(real[j], imaginary[j])
-        if imaginary[j] > 0:
-            mode, placed_pairs = placed_pairs, placed_pairs + 1
-        else:
-            mode, placed_reals = placed_reals, placed_reals + 1
-        roots[mode] = s - 1 / value
-        error = max(error, _load_error(small, real, imaginary, 1 / complex(s - _BLUR * fundamental, roots[mode].imag)))
-        # Its part of the first state is a term of Lagrange's interpolation, found from the last row upwards.
-        inverse = complex(0.5 if mode < pairs else 1.0)
-        for i in range(r):
-            if i != j:
-                inverse *= (value - complex(real[i], imaginary[i])) * (1 / small[i + (i < j), i - (i > j)])
-        part = inverse.conjugate() * (1 / (inverse.real**2 + inverse.imag**2))
-        for i in range(r - 1, -1, -1):
-            x[i], y[i] = part.real, part.imag
-            shapes[i, mode] = part.real
-            if mode < pairs:
-                shapes[i, count + mode] = -part.imag
-            sum_x = sum_y = 0.0
-            for m in range(np.uintp(i), np.uintp(r)):
-                sum_x, sum_y = sum_x + small[i, m] * x[m], sum_y + small[i, m] * y[m]
-            part = (value * part - complex(sum_x, sum_y)) * (1 / small[i, i - 1] if i else 0.0)
-    doubt = 0.0
-    for i in range(r):
-        missing, sizes = 0.0 if i else 1.0, 0.0
-        for j in range(r):
-            missing, sizes = missing - shapes[i, j] * (j < count), sizes + abs(shapes[i, j])
-        doubt += abs(missing) + 1e-13 * sizes
-    return roots, pairs, np.dot(states.T, shapes), error, doubt
-
-
-@lean_helper
-def _add_row(out: np.ndarray, factor: float, row: np.ndarray) -> None:
-    for j in range(len(row)):
-        out[j] += factor * row[j]
-
-
-@lean_helper
-def _rate_of(out: np.ndarray, row: np.ndarray, roots: np.ndarray, pairs: int) -> None:
-    """But for any part that the signal gives directly."""
-    for j in range(len(roots)):
-        weight = complex(row[j], -row[len(roots) + j] if j < pairs else 0.0) * roots[j]
-        out[j] = weight.real
-        if j < pairs:
-            out[len(roots) + j] = -weight.imag
-
-
-@kernel
-def output_rows(
-    shapes: np.ndarray,
-    roots: np.ndarray,
-    pairs: int,
-    rows: np.ndarray,
-    links: np.ndarray,
-    probes: np.ndarray,
-    direct: np.ndarray,
-) -> np.ndarray:
-    """As `linear.Outputs` has them. `direct` is the absolute acceleration that a unit signal gives at once."""
-    (count, n), width = rows.shape, shapes.shape[1]
-    out, force = np.zeros((3 * n + len(probes) + 4 * count, width + 1)), 2 * n + len(probes)
-    for i in range(n):
-        _add_row(out[i], 1.0, shapes[i])
-        _rate_of(out[n + i], shapes[n + i], roots, pairs)
-        _add_row(out[force + 4 * count + i], 1.0, shapes[n + i])
-        out[n + i, width] = direct[i]
-    for i in range(len(probes)):
-        for j in range(n + count):
-            if probes[i, j]:
-                _add_row(out[2 * n + i], probes[i, j], shapes[j if j < n else n + j])
-    for i in range(count):
-        deformation, stroke, velocity = out[force + count + i], out[force + 2 * count + i], out[force + 3 * count + i]
-        for j in range(n):
-            if rows[i, j]:
-                _add_row(deformation, rows[i, j], shapes[j])
-                _add_row(velocity, rows[i, j], shapes[n + j])
-        _add_row(out[force + i], 1.0, shapes[2 * n + i])
-        _add_row(stroke, 1.0, deformation)
-        if links[BRACE, i]:
-            _add_row(stroke, -links[BRACE, i], shapes[2 * n + i])
-            _rate_of(velocity, stroke, roots, pairs)
-    return out
+    return states[:0], small[:0].copy(), s, np.inf

@@ -1,8 +1,8 @@
 """Numbers side by side in one register: several runs, or several storeys.
 
 `Lanes` is such a number: LANES doubles, or SINGLES numbers of single precision. Kernels use it as they would a float,
-with `where` in place of `if`, and each operation becomes one vector instruction. Only `from_below`, `from_above` and the
-functions that return one number mix lanes. All of this works in compiled code alone.
+with `where` in place of `if`, and each operation becomes one vector instruction. Only `from_below`, `from_above` and
+the functions that return one number mix lanes. All of this works in compiled code alone.
 """
 
 import itertools
