@@ -92,7 +92,7 @@ def arnoldi(
         highest = max(highest, 2 * stiffness[i, i] / mass[i])
         most *= held[i] + stiffness[i, i] > 0
     most, highest = min(most, full), max(np.sqrt(highest), fundamental)
-    s = 1.5 * np.sqrt(fundamental * highest)
+    s = 2.5 * np.sqrt(fundamental * highest)
 
     matrix, shares = np.empty((n, n)), np.zeros(count)
     for i in range(n):

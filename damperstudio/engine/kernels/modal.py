@@ -6,12 +6,13 @@ A record is taken a span at a time, with the modes in lanes. `kernels/modal_peak
 import numpy as np
 
 from damperstudio.engine.kernels.compiler import helper, kernel, lean_helper
-from damperstudio.engine.kernels.lanes import LANES, Cells, cells, lanes, larger, set_part, single_cells, sqrt
-from damperstudio.engine.kernels.modal_peaks import BLOCK, BLOCKS, SHARPEST, SIZES, SPAN, find_peaks, new_search
+from damperstudio.engine.kernels.lanes import LANES, Cells, cells, lanes, larger, set_part, single_cells, sqrt, widened
+from damperstudio.engine.kernels.margins import fill_margins, note_jolts
+from damperstudio.engine.kernels.modal_peaks import BLOCK, BLOCKS, SHARPEST, SIZES, SPAN, Search, find_peaks, new_search
 from damperstudio.engine.kernels.underflow import flush_to_zero
 
 # For each channel and each register of modes, these complex numbers, as a real and an imaginary cell: the factors in a
-# step on q, on the signal at its start and its end, and on a change of slope; q and q̈ so far; and the sums of q times
+# step on q, on the signal at its start and its end, and on its slope; q and λq̇ so far; and the sums of q times
 # the signal at the start and at the end of each step.
 _DECAY, _FROM_START, _FROM_END, _GAIN, _STATE, _CURVATURE, _EARLY, _LATE, _WIDTH = range(0, 18, 2)
 
@@ -49,53 +50,71 @@ def _bulges(roots: np.ndarray, dt: float, parts: int) -> np.ndarray:
 
 
 @lean_helper
-def _step_span(mode: Cells, samples: np.ndarray, bends: np.ndarray, path: Cells, stride: int, add: bool) -> None:
-    """Under one channel. Each sample's four cells of `path` get q, and q̈ at the start of the next step."""
+def _step_span(search: Search, modes: np.ndarray, register: int, channel: int, length: int, paired: np.bool_) -> None:
+    """Under one channel, adding to those after it. With the first, q is whole, and so are its sums and `rough`.
+
+    Unless `paired`, the register's roots are all real.
+    """
+    mode, registers, add = cells(modes[channel, register]), modes.shape[1], channel + 1 < len(modes)
+    samples, slopes, row = search.samples[channel], search.slopes[channel], search.rough.shape[1] // LANES
     x, y, cx, cy = mode[_STATE], mode[_STATE + 1], mode[_CURVATURE], mode[_CURVATURE + 1]
-    a, b = mode[_DECAY], mode[_DECAY + 1]
-    for t in range(len(samples)):
-        cx, cy = cx + mode[_GAIN] * bends[t], cy + mode[_GAIN + 1] * bends[t]
-        at = path + t * stride
-        if add:
-            at[0], at[1], at[2], at[3] = at[0] + x, at[1] + y, at[2] + cx, at[3] + cy
-        else:
-            at[0], at[1], at[2], at[3] = x, y, cx, cy
-        if t + 1 < len(samples):
-            start, end = samples[t], samples[t + 1]
-            x, y = (
-                (mode[_FROM_START] * start + mode[_FROM_END] * end + a * x) - b * y,
-                (mode[_FROM_START + 1] * start + mode[_FROM_END + 1] * end + a * y) + b * x,
-            )
-            cx, cy = a * cx - b * cy, a * cy + b * cx
+    at, rough = cells(search.path) + 4 * register, single_cells(search.rough)
+    early_x = early_y = late_x = late_y = square = lanes(0.0)
+    for block in range(BLOCKS):
+        most_x, most_y, sharpest = lanes(0.0), lanes(0.0), square  # the step that leads to a block counts there too
+        for t in range(np.uint32(block * BLOCK), np.uint32(min(length, (block + 1) * BLOCK))):
+            bent_x = cx + mode[_GAIN] * slopes[t]
+            all_x, all_y, bent_y = x + at[0] if add else x, y, cy
+            at[0], at[2], most_x = all_x, bent_x + at[2] if add else bent_x, larger(most_x, abs(all_x))
+            set_part(rough, t * row + register, all_x)
+            if paired:
+                bent_y, all_y, square = cy + mode[_GAIN + 1] * slopes[t], y + at[1] if add else y, cx * cx + cy * cy
+                at[1], at[3] = all_y, bent_y + at[3] if add else bent_y
+                most_y, sharpest = larger(most_y, abs(all_y)), larger(sharpest, square)
+                set_part(rough, t * row + registers + register, all_y)
+            if t + 1 == length:
+                break
+            start, end, a, at = samples[t], samples[t + np.uint32(1)], mode[_DECAY], at + 4 * registers
+            early_x, late_x = early_x + all_x * start, late_x + all_x * end
+            next_x = (mode[_FROM_START] * start + mode[_FROM_END] * end) + a * x
+            cx = a * bent_x - mode[_GAIN] * slopes[t]
+            if paired:
+                early_y, late_y, b = early_y + all_y * start, late_y + all_y * end, mode[_DECAY + 1]
+                next_y = (mode[_FROM_START + 1] * start + mode[_FROM_END + 1] * end) + a * y
+                x, y = next_x - b * y, next_y + b * x
+                cx, cy = cx - b * bent_y, (a * bent_y - mode[_GAIN + 1] * slopes[t]) + b * bent_x
+            else:
+                x = next_x
+        set_part(rough, (SIZES + block) * row + register, most_x)
+        set_part(rough, (SIZES + block) * row + registers + register, most_y)
+        part = (SHARPEST + block) * row + register
+        set_part(rough, part, sqrt(sharpest) + widened(rough, part) if add else sqrt(sharpest))
     mode[_STATE], mode[_STATE + 1], mode[_CURVATURE], mode[_CURVATURE + 1] = x, y, cx, cy
+    if channel == 0:
+        for k, moment in enumerate((early_x, early_y, late_x, late_y)):
+            mode[_EARLY + k] += moment
 
 
 @lean_helper
 def _add_moments(mode: Cells, samples: np.ndarray, path: Cells, stride: int) -> None:
-    early_x, early_y, late_x, late_y = mode[_EARLY], mode[_EARLY + 1], mode[_LATE], mode[_LATE + 1]
+    """The same sums, for a later channel."""
     for t in range(len(samples) - 1):
-        x, y, start, end = path[t * stride], path[t * stride + 1], samples[t], samples[t + 1]
-        early_x, early_y, late_x, late_y = early_x + x * start, early_y + y * start, late_x + x * end, late_y + y * end
-    mode[_EARLY], mode[_EARLY + 1], mode[_LATE], mode[_LATE + 1] = early_x, early_y, late_x, late_y
+        for k in range(4):
+            mode[_EARLY + k] += path[t * stride + k % 2] * samples[t + k // 2]
 
 
 @lean_helper
-def _narrow(path: Cells, stride: int, count: int, rough: Cells, row: int, real: int, imaginary: int) -> None:
-    """Fills two parts of each row of `Search.rough`, which are `row` parts long."""
-    sharpest = lanes(0.0)
+def _read_span(search: Search, signal: np.ndarray, first: int, length: int, channel: int, dt: float) -> None:
+    samples, slopes = search.samples[channel], search.slopes[channel]
+    column = search.columns[channel - signal.shape[1]]
     for block in range(BLOCKS):
-        most_x = most_y = lanes(0.0)
-        for t in range(block * BLOCK, min(count, (block + 1) * BLOCK)):
-            at = path + t * stride
-            x, y, square = at[0], at[1], at[2] * at[2] + at[3] * at[3]
-            set_part(rough, t * row + real, x)
-            set_part(rough, t * row + imaginary, y)
-            most_x, most_y, sharpest = larger(most_x, abs(x)), larger(most_y, abs(y)), larger(sharpest, square)
-        set_part(rough, (SIZES + block) * row + real, most_x)
-        set_part(rough, (SIZES + block) * row + imaginary, most_y)
-        set_part(rough, (SHARPEST + block) * row + real, sqrt(sharpest))
-        at = path + (min(count, (block + 1) * BLOCK) - 1) * stride
-        sharpest = at[2] * at[2] + at[3] * at[3]  # the step that leads to the next block counts there too
+        most = 0.0
+        for t in range(np.uintp(block * BLOCK), np.uintp(min(length, (block + 1) * BLOCK))):
+            samples[t] = search.rough[t, column] = signal[np.uintp(first) + t, channel]
+            most = max(most, abs(samples[t]))
+        search.rough[SIZES + block, column] = most
+    for t in range(length - 1):
+        slopes[t] = (samples[t + 1] - samples[t]) * (1 / dt)
 
 
 @helper
@@ -204,33 +223,24 @@ def step_modes(
     # A step that may hold a peak is cut into parts of 0.15 radians of the fastest oscillation.
     parts = 2 * LANES * int(min(max(np.ceil(fastest * dt / 0.15 / (2 * LANES)), 1), 8))
     modes, search = _new_modes(roots, gains, signal[0], dt), new_search(weights, pairs, _bulges(roots, dt, parts))
-    registers, samples, rough, bends = modes.shape[1], search.samples, search.rough, np.zeros(SPAN)
-    path, stride, row = cells(search.path), 4 * registers, rough.shape[1] // LANES
-    was_flushing = flush_to_zero(True)
+    registers, was_flushing = modes.shape[1], flush_to_zero(True)
+    jolts = fill_margins(search, roots, gains, signal, dt)
 
     for first in range(0, len(signal) - 1, SPAN - 1):
         if stop[0]:
             break
         length = min(SPAN, len(signal) - first)
-        for c in range(channels):
-            column = 2 * LANES * registers + c
-            for t in range(length):
-                samples[c, t] = rough[t, column] = signal[first + t, c]
-            for block in range(BLOCKS):
-                most = 0.0
-                for t in range(block * BLOCK, min(length, (block + 1) * BLOCK)):
-                    most = max(most, abs(samples[c, t]))
-                rough[SIZES + block, column] = most
-            bends[0] = (samples[c, 1] - 2 * samples[c, 0] + signal[max(first - 1, 0), c]) / dt
-            for t in range(1, length - 1):
-                bends[t] = (samples[c, t + 1] - 2 * samples[c, t] + samples[c, t - 1]) * (1 / dt)
-            bends[length - 1] = 0.0
+        for c in range(channels - 1, -1, -1):
+            _read_span(search, signal, first, length, c, dt)
             for r in range(registers):
-                _step_span(cells(modes[c, r]), samples[c, :length], bends, path + 4 * r, stride, c > 0)
-        for r in range(registers):
-            for c in range(channels):
-                _add_moments(cells(modes[c, r]), samples[c, :length], path + 4 * r, stride)
-            _narrow(path + 4 * r, stride, length, single_cells(rough), row, r, registers + r)
+                if LANES * r < pairs:
+                    _step_span(search, modes, r, c, length, np.bool_(True))
+                else:
+                    _step_span(search, modes, r, c, length, np.bool_(False))
+        for c in range(1, channels):
+            for r in range(registers):
+                _add_moments(cells(modes[c, r]), search.samples[c, :length], cells(search.path) + 4 * r, 4 * registers)
+        note_jolts(search, jolts)
         if len(kept):
             for t in range(length):
                 for j in range(count + pairs):

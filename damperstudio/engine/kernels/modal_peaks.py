@@ -1,7 +1,8 @@
 """Finds the peaks of sums of modes, those between samples too.
 
-Within one step, q(τ) departs from its chord by q̈(0)·bulge(τ). That bounds every output between samples. Outputs are
-screened in single precision, in lanes, and only the few steps that could hold a peak are looked into, in double.
+Within one step, q(τ) departs from its chord by q̈(0)·bulge(τ). Here q̈ = λq̇ + ṗ. The first term is bounded mode by
+mode, and `kernels/margins` bounds the rest. Outputs are screened against those bounds in single precision, in lanes,
+and only the few steps that could hold a peak are looked into, in double.
 """
 
 from typing import NamedTuple
@@ -29,7 +30,7 @@ from damperstudio.engine.kernels.lanes import (
 
 BLOCK, BLOCKS = 32, 4
 SPAN = BLOCK * BLOCKS  # samples. The last of one span is the first of the next
-# The rows of `Search.rough` after the samples: for each block, the largest of each column, and each mode's largest |q̈|.
+# The rows of `Search.rough` after the samples: by block, the largest of each column, and each mode's largest |λq̇|.
 SIZES, SHARPEST = SPAN, SPAN + BLOCKS
 _PEAK_TOLERANCE = 1e-4
 _ROUNDING = 2e-6  # of a sum in single precision, as a share of its terms' sizes
@@ -38,14 +39,16 @@ _SLACKS, _BAR = SPAN, SPAN + BLOCKS
 
 
 class Search(NamedTuple):
-    """The stepper fills the first three for each span."""
+    """The stepper fills the first four for each span."""
 
     samples: np.ndarray  # (channels, SPAN)
+    slopes: np.ndarray  # of the step from each
     path: np.ndarray  # (SPAN, registers, 4, LANES): q, then q̈, each as a real and an imaginary cell
     rough: np.ndarray  # by sample: real parts of q, imaginary parts, both filled out to whole registers; the signal
     columns: np.ndarray  # which of those each weight belongs to
     weights: np.ndarray  # (outputs and some more, weights), since a register may be read past a row's end
     screens: np.ndarray  # (groups, 3, weights, SINGLES): weights; their sizes; how far a unit q̈ can move each output
+    margins: np.ndarray  # (groups, SINGLES): how far else each output can move between samples
     bulges: np.ndarray
     values: np.ndarray  # of the group in hand
     scratch: np.ndarray
@@ -77,11 +80,13 @@ def new_search(weights: np.ndarray, pairs: int, bulges: np.ndarray) -> Search:
             )
     return Search(
         np.zeros((channels, SPAN)),
-        np.empty((SPAN, registers, 4, LANES)),
+        np.zeros((channels, SPAN)),
+        np.zeros((SPAN, registers, 4, LANES)),
         np.zeros((SHARPEST + BLOCKS, LANES * (2 * registers - (-channels // LANES))), np.float32),
         columns,
         padded,
         screens,
+        np.zeros((len(screens), SINGLES), np.float32),
         bulges,
         np.zeros((_BAR + 1, SINGLES), np.float32),
         np.zeros((2, LANES * registers)),
@@ -90,7 +95,7 @@ def new_search(weights: np.ndarray, pairs: int, bulges: np.ndarray) -> Search:
 
 
 @lean_helper
-def _four_sums(search: Search, screen: Cells, count: int, row: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def four_sums(search: Search, screen: Cells, count: int, row: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Of the first `count` weights, with this row of `rough` and the next three."""
     one, two, three, four = search.rough[row], search.rough[row + 1], search.rough[row + 2], search.rough[row + 3]
     a = b = c = d = singles(0.0)
@@ -137,17 +142,17 @@ def find_peaks(search: Search, length: int) -> None:
         for lane in range(SINGLES):
             known = peaks[first + lane] * (1 + _PEAK_TOLERANCE) if first + lane < len(peaks) else 0.0
             search.values[_BAR, lane] = known
-        bounds = _four_sums(search, screen + width, width, SIZES)
-        slacks = _four_sums(search, screen + 2 * width, len(search.bulges), SHARPEST)
+        bounds = four_sums(search, screen + width, width, SIZES)
+        slacks = four_sums(search, screen + 2 * width, len(search.bulges), SHARPEST)
 
         screened = 0  # a bit for each block that could hold a peak
         for block in range(-(-length // BLOCK)):
             rounding = _ROUNDING * bounds[block]
-            values[_SLACKS + block] = slacks[block] + rounding
+            values[_SLACKS + block] = slacks[block] + single_cells(search.margins)[group] + rounding
             if any_lane(bounds[block] + values[_SLACKS + block] > values[_BAR]):
                 highest, end = singles(0.0), min(length, (block + 1) * BLOCK)
                 for t in range(block * BLOCK, end, 4):
-                    a, b, c, d = _four_sums(search, screen, width, t)
+                    a, b, c, d = four_sums(search, screen, width, t)
                     values[t], values[t + 1], values[t + 2], values[t + 3] = abs(a), abs(b), abs(c), abs(d)
                 for t in range(block * BLOCK, end):
                     highest = larger(highest, values[t])
