@@ -34,4 +34,4 @@ def run_study(model: Model, name: str, control: Control | None = None) -> Result
     except MemoryError:
         raise AnalysisError(study.ref, "there is not enough memory; keep peaks only, or use fewer records") from None
     cautions = [Notice(item.ref, text) for item in inputs.all_items() for text in item.cautions()]
-    return replace(result, notices=(*cautions, *result.notices))
+    return replace(result, notices=(*cautions, *result.notices)) if cautions else result

@@ -89,9 +89,11 @@ class _Suite:
 
     def bytes_kept(self) -> float:
         """With the working copies of the record in hand."""
+        if not self._keep:
+            return 0
         system = self.system
         samples = [len(load.signal.values) * subsamples(load.signal, system) for load in self.loads]
-        return self._keep * 4 * (sum(samples) + 6 * max(samples)) * (5 * system.size + 3 * len(system.count))
+        return 4 * (sum(samples) + 6 * max(samples)) * (5 * system.size + 3 * len(system.count))
 
     def run(self, control: Control, after_each: Callable[[], None]) -> None:
         system, study = self.system, self.study

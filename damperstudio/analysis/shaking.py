@@ -25,8 +25,7 @@ class Shake(NamedTuple):
 def shakes(records: Sequence[Record], in_pairs: bool = False) -> list[Shake]:
     if in_pairs:
         return [_pair(first, second) for first, second in zip(records[::2], records[1::2], strict=True)]
-    motions = map(ground_motion, records)
-    return [Shake(r.name, r.ref, Signal(m.dt, m.acceleration[:, None])) for r, m in zip(records, motions, strict=True)]
+    return [_single(record) for record in records]
 
 
 def bearings(study: HistoryStudy | SuiteStudy) -> tuple[float, ...]:
@@ -38,6 +37,13 @@ def floor_forces(forces: Series, building: Ref) -> Shake:
     time = forces["time"]
     values = np.column_stack([values for key, values in forces.items() if key != "time"])
     return Shake("forces", building, Signal(float(np.ptp(time)) / (len(time) - 1), values))
+
+
+def _single(record: Record) -> Shake:
+    """It is `ground_motion`, without checking the samples again."""
+    motion, factor = record.processed, record.factor
+    samples = motion.acceleration if factor == 1 else factor * motion.acceleration
+    return Shake(record.name, record.ref, Signal(motion.dt, samples[:, None]))
 
 
 def _pair(first: Record, second: Record) -> Shake:

@@ -90,16 +90,17 @@ class _Geometry(NamedTuple):
 
     rows: np.ndarray  # of B
     reach: np.ndarray
-    rising: np.ndarray  # the part of `rows` that comes from the joints' rise
-    sines: np.ndarray | None
-    joints: np.ndarray | None
+    rising: np.ndarray | None = None  # the part of `rows` that comes from the joints' rise
+    sines: np.ndarray | None = None
+    joints: np.ndarray | None = None
 
 
 class _Builder:
     def __init__(self, buildings: Sequence[Building], dampers: Sequence[Damper]) -> None:
         bare = [bare_building(building) for building in buildings]
         self.parts = {part.building.name: part for part, _, _ in bare}
-        placed = [(damper, places) for damper in dampers if len(places := np.flatnonzero(damper.present()))]
+        present = [(damper, damper.present().nonzero()[0]) for damper in dampers]
+        placed = [(damper, places) for damper, places in present if len(places)]
         size = sum(len(part.mass) for part in self.parts.values())
         size = self.size = size + sum(len(places) for damper, places in placed if isinstance(damper, TunedMass))
         links = sum(len(places) for _, places in placed)
@@ -108,7 +109,7 @@ class _Builder:
         self.mass = np.zeros(size)
         self.damping, self.stiffness = np.zeros((size, size)), np.zeros((size, size))
         self.influence = {"x": np.zeros(size), "y": np.zeros(size)}
-        self.rows, self.flexibility, self.count = np.zeros((links, size)), np.zeros((links, links)), np.ones(links)
+        self.rows, self.flexibility, self.count = np.zeros((links, size)), np.zeros((links, links)), np.empty(links)
         self.families: list[Family] = []
         self.floors: list[Floors] = []
         self.gaps: list[Gap] = []
@@ -129,9 +130,9 @@ class _Builder:
             among, sines, joints = map(np.concatenate, zip(*diagonals, strict=True))
             own = self._joint_flexibility(name, sines, joints)[:, among]
             self.flexibility[np.ix_(among, among)] += own + _SLACK * np.diag(np.diagonal(own))
-        for damper in dampers:
-            if isinstance(damper, StoreyDamper) and len(places := np.flatnonzero(~damper.present())):
-                self._add_vacancies(damper, places)
+        for damper, places in present:
+            if isinstance(damper, StoreyDamper) and len(places) < len(damper.levels):
+                self._add_vacancies(damper, (~damper.present()).nonzero()[0])
 
     def _take(self, what: str, count: int) -> slice:
         self._used[what] += count
@@ -155,7 +156,7 @@ class _Builder:
         shear[:, own] = part.frame_shear
         for springs in part.yielding:
             links, reach = self._take("links", len(springs.places)), building.each("height")[springs.places]
-            self.rows[links, own] = springs.rows
+            self.rows[links, own], self.count[links] = springs.rows, 1
             shear[:, self._forces(links)] = storey_shears(building, springs.rows.T)
             self.families.append(Family(building.ref, springs.law, links, springs.places, 0 * reach, reach))
         self._shears[building.name] = shear, shear.copy()
@@ -187,25 +188,29 @@ class _Builder:
         part, own = self.parts[damper.building], self._motions[damper.building]
         building, levels = part.building, np.array(damper.levels)[places]
         floors, heights = floor_rows(building, damper.direction, damper.position), building.each("height")
-        cosine, sine, joints = np.cos(np.radians(damper.each("angle")[places])), None, None
-        level, rising = np.zeros((2, len(places), self.size))
+        level, below = np.zeros((len(places), self.size)), levels - 1
         if damper.to_building:
             coordinate = building.origin[across(damper.direction)] + damper.position
             level = self._site_rows(damper.to_building, damper.direction, coordinate)[levels]
             level[:, own], heights = -floors[levels], np.cumsum(heights)
         else:
-            level[:, own] = floors[levels] - floors[levels - 1]
+            level[:, own] = (floors[1:] - floors[:-1]).take(below, axis=0)
         if part.frame and damper.bay:
             cosine, sine, joints = part.frame.diagonals(damper.direction, damper.position, damper.bay, levels)
+            rising = np.zeros_like(level)
             rising[:, own] = sine[:, None] * part.frame.rise_rows(joints)
-        return _Geometry(cosine[:, None] * level + rising, cosine * heights[levels - 1], rising, sine, joints)
+            return _Geometry(cosine[:, None] * level + rising, cosine * heights[below], rising, sine, joints)
+        if not damper.angle:
+            return _Geometry(level, heights[below])
+        cosine = np.cos(np.radians(damper.each("angle")[places]))
+        return _Geometry(cosine[:, None] * level, cosine * heights[below])
 
     def _add_damper(self, damper: Damper, places: np.ndarray) -> None:
         links = self._take("links", len(places))
         self.count[links] = damper.each("count")[places]
         add = self._add_devices if isinstance(damper, StoreyDamper) else self._add_tuned_masses
         reach, brace = add(damper, places, links), brace_flexibility(damper, places)  # type: ignore[arg-type]
-        self.flexibility[links, links] = np.diag(brace)
+        self.flexibility[links, links].flat[:: len(places) + 1] = brace
         self.families.append(Family(damper.ref, device_law(damper, places), links, places, brace, reach))
 
     def _add_tuned_masses(self, damper: Damper, places: np.ndarray, links: slice) -> np.ndarray:
@@ -226,7 +231,7 @@ class _Builder:
         if not damper.to_building:
             frame_shear, shear = self._shears[building.name]
             shear[:, self._forces(links)] = storey_shears(building, geometry.rows[:, own].T) * self.count[links]
-            if geometry.sines is not None and geometry.joints is not None:
+            if geometry.rising is not None and geometry.sines is not None and geometry.joints is not None:
                 frame_shear[:, self._forces(links)] = (
                     storey_shears(building, geometry.rising[:, own].T) * self.count[links]
                 )

@@ -1,13 +1,22 @@
 """Inherent damping matrices of a bare elastic building."""
 
+from typing import cast
+
 import numpy as np
+from scipy.linalg.lapack import dsterf
 
 from damperstudio.model.damping import Damping, ModalDamping, RayleighDamping
 
 
 def natural_frequencies(mass: np.ndarray, stiffness: np.ndarray) -> np.ndarray:
     """Undamped, in rad/s, rising. `mass` is the diagonal of M."""
-    return np.sqrt(np.maximum(np.linalg.eigvalsh(_normalised(mass, stiffness)), 0))
+    diagonal, beside = stiffness.diagonal(), stiffness.diagonal(1)
+    if len(mass) == 1 or np.count_nonzero(stiffness) > np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside):
+        return np.sqrt(np.maximum(np.linalg.eigvalsh(_normalised(mass, stiffness)), 0))
+    squares, failed = dsterf(diagonal / mass, beside / np.sqrt(mass[1:] * mass[:-1]))
+    if failed:
+        raise np.linalg.LinAlgError
+    return np.sqrt(np.maximum(squares, 0))
 
 
 def damping_matrix(damping: Damping, mass: np.ndarray, stiffness: np.ndarray, omega: np.ndarray) -> np.ndarray:
@@ -15,16 +24,20 @@ def damping_matrix(damping: Damping, mass: np.ndarray, stiffness: np.ndarray, om
         shapes = np.sqrt(mass)[:, None] * np.linalg.eigh(_normalised(mass, stiffness))[1]
         return (shapes * (2 * np.asarray(damping.ratio) * omega)) @ shapes.T
     alpha, beta = rayleigh_factors(damping, omega)
-    return np.diag(alpha * mass) + beta * stiffness
+    matrix = beta * stiffness
+    matrix.flat[:: len(mass) + 1] += alpha * mass
+    return matrix
 
 
 def rayleigh_factors(damping: Damping, omega: np.ndarray) -> tuple[float, float]:
     """α and β in C = αM + βK, for any kind but modal."""
-    low, high = 0.0, omega[0]
+    low, high = 0.0, float(omega[0])
     if isinstance(damping, RayleighDamping):
-        low, high = omega[np.array(damping.modes) - 1] if damping.modes else 2 * np.pi / np.array(damping.periods)
-    beta = float(2 * np.asarray(damping.ratio) / (low + high))
-    return float(low * high * beta), beta
+        low, high = [float(omega[mode - 1]) for mode in damping.modes or ()] or [
+            2 * np.pi / period for period in damping.periods or ()
+        ]
+    beta = 2 * cast(float, damping.ratio) / (low + high)
+    return low * high * beta, beta
 
 
 def _normalised(mass: np.ndarray, stiffness: np.ndarray) -> np.ndarray:

@@ -26,7 +26,10 @@ def device_law(damper: Damper, places: np.ndarray) -> Law:
 
 @device_law.register
 def _viscous(damper: ViscousDamper, places: np.ndarray) -> Law:
-    coefficient, exponent = _properties(damper, places, "coefficient", "exponent")
+    (coefficient,) = _properties(damper, places, "coefficient")
+    if damper.exponent == 1:
+        return KelvinVoigt(np.zeros(len(places)), coefficient)
+    (exponent,) = _properties(damper, places, "exponent")
     return KelvinVoigt(np.zeros(len(places)), coefficient) if (exponent == 1).all() else PowerLaw(coefficient, exponent)
 
 

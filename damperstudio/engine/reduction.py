@@ -13,6 +13,7 @@ from damperstudio.engine.system import Loading, System
 _AIMS, _ALLOWED = (1e-6, 1e-10), 1e-5
 _ROUNDING = 1e-8
 _MOST_STATES = 200
+_UNIT_GAINS = np.ones((1, _MOST_STATES), complex)
 
 
 class Modal(NamedTuple):
@@ -26,19 +27,22 @@ class Modal(NamedTuple):
 
 def reduced(system: System, loading: Loading, links: np.ndarray) -> Modal | None:
     """None where every mode is needed, roots repeat, or links take up each other's deformation."""
-    if len(loading.forces) > 1 or system.coupled:
+    if len(loading.forces) > 1:
         return None
     fundamental, matrices = system.highest_fundamental, (system.mass, system.damping, system.stiffness, system.rows)
     for aim in _AIMS:
-        states, small, shift, error = arnoldi(*matrices, links, loading.forces[0], fundamental, aim, _MOST_STATES)
+        states, small, shift, error = arnoldi(
+            *matrices, system.flexibility, links, loading.forces, fundamental, aim, _MOST_STATES
+        )
         if not len(states):
             break
         real, imaginary, _, _, failed = dgeev(small[:-1], compute_vl=0, compute_vr=0)
         roots, pairs, shapes, rounding = split(states, small, shift, error, fundamental, real, imaginary)
         if failed or not rounding < _ROUNDING:
             break
-        direct = loading.direct(system.mass)[0]
-        rows, error = output_rows(shapes, roots, pairs, system.rows, links, system.probes, direct)
+        rows, error = output_rows(
+            shapes, roots, pairs, system.rows, links, system.probes, system.mass, loading.forces, loading.ground
+        )
         if error < _ALLOWED:
-            return Modal(roots, pairs, np.ones((1, len(roots)), complex), rows)
+            return Modal(roots, pairs, _UNIT_GAINS[:, : len(roots)], rows)
     return None

@@ -89,7 +89,7 @@ class StateSpace:
 
     def direct_acceleration(self, loading: Loading) -> np.ndarray:
         """(n, channels): absolute acceleration is `matrix[v]` x plus this times the signal. Zero for ground motion."""
-        return loading.direct(self.system.mass).T
+        return ((loading.forces + self.system.mass * loading.ground) / self.system.mass).T
 
     @cached_property
     def probes(self) -> np.ndarray:

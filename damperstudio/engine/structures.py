@@ -38,12 +38,12 @@ class Structure:
 
 def floor_rows(building: Building, direction: str, position: float) -> np.ndarray:
     """(storeys + 1, m): how the ground, then each floor, moves along `direction` at `position`."""
-    rows = np.zeros((building.storeys + 1, len(building.axes), building.storeys))
-    floors = np.arange(building.storeys)
-    rows[floors + 1, building.axes.index(direction), floors] = 1
+    storeys, motions = building.storeys, building.storeys * len(building.axes)
+    rows = np.zeros((storeys + 1) * motions)
+    rows[motions + building.axes.index(direction) * storeys :: motions + 1] = 1
     if isinstance(building, RigidFloorBuilding) and direction != "twist":
-        rows[floors + 1, 2, floors] = building.lever(direction, position)
-    return rows.reshape(building.storeys + 1, -1)
+        rows[motions + 2 * storeys :: motions + 1] = building.lever(direction, position)
+    return rows.reshape(storeys + 1, motions)
 
 
 def drift_rows(building: Building, direction: str, position: float) -> np.ndarray:
@@ -54,7 +54,7 @@ def drift_rows(building: Building, direction: str, position: float) -> np.ndarra
 def storey_shears(building: Building, forces: np.ndarray) -> np.ndarray:
     """Sums forces on the floors, (m, k), from the roof down."""
     by_axis = forces.reshape(len(building.axes), building.storeys, -1)
-    return np.cumsum(by_axis[:, ::-1], axis=1)[:, ::-1].reshape(forces.shape)
+    return np.add.accumulate(by_axis[:, ::-1], axis=1)[:, ::-1].reshape(forces.shape)
 
 
 @singledispatch
@@ -64,7 +64,14 @@ def structure(building: Building) -> Structure:
 
 @structure.register
 def _shear(building: ShearBuilding) -> Structure:
-    return _of_springs(building, building.each("mass"), [(building, drift_rows(building, "x", 0))])
+    mass, drifts = building.each("mass"), drift_rows(building, "x", 0)
+    if building.yields:
+        return _of_springs(building, mass, [(building, drifts)])
+    # The same, without its products of dense matrices.
+    shear = building.each("stiffness")[:, None] * drifts
+    stiffness = shear.copy()
+    stiffness[:-1] -= shear[1:]
+    return Structure(building, mass, stiffness, shear)
 
 
 @structure.register

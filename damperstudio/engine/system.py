@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -39,9 +39,7 @@ class Floors:
 
     def worst_drift(self, by_probe: np.ndarray) -> np.ndarray:
         """The largest of the drifts at the centre and at any edges, from sizes with probes along their last axis."""
-        return np.maximum.reduce(
-            [by_probe[..., self.probes[name]] for name in ("drift", *EDGES) if name in self.probes]
-        )
+        return reduce(np.maximum, [by_probe[..., self.probes[key]] for key in ("drift", *EDGES) if key in self.probes])
 
 
 @dataclass(frozen=True)
@@ -99,11 +97,6 @@ class System:
         """The part of S that comes from a frame's members, and so belongs to the building."""
         return self.flexibility - np.diag(self.braces)
 
-    @property
-    def coupled(self) -> bool:
-        """Whether there is any of that, so that links take up each other's deformation."""
-        return bool(self.joint_flexibility.any())
-
     def strain_energy(self, u: np.ndarray, f: np.ndarray) -> np.ndarray:
         """In the elastic members, for one instant or a history."""
         return (
@@ -116,6 +109,8 @@ class System:
 
     def along(self, bearing: float) -> np.ndarray:
         """The motions under a unit ground displacement at `bearing` degrees anticlockwise from x."""
+        if bearing == 0:
+            return self.influence["x"].copy()
         cosine, sine = (round(turn(math.radians(bearing)), 15) for turn in (math.cos, math.sin))
         return cosine * self.influence["x"] + sine * self.influence["y"]
 
@@ -130,7 +125,7 @@ class System:
         forces = np.eye(self.size)[first + np.array(floors) - 1]
         return Loading(forces, np.zeros_like(forces))
 
-    @cached_property
+    @property
     def is_linear(self) -> bool:
         return all(isinstance(family.law, KelvinVoigt) for family in self.families)
 
@@ -141,10 +136,6 @@ class Loading:
 
     forces: np.ndarray  # (channels, n)
     ground: np.ndarray  # (channels, n)
-
-    def direct(self, mass: np.ndarray) -> np.ndarray:
-        """(channels, n): the absolute acceleration that a unit signal gives at once. Zero for ground motion."""
-        return (self.forces + mass * self.ground) / mass
 
 
 @dataclass(frozen=True)

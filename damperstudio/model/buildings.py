@@ -73,7 +73,7 @@ class Building(Item):
         self.damping.check_modes(self.storeys * len(self.axes))
 
     def cautions(self) -> Iterator[str]:
-        ratio = float(np.max(self.damping.ratio))
+        ratio = max(self.damping.ratio) if isinstance(self.damping.ratio, tuple) else self.damping.ratio
         if ratio > _HIGHEST_LIKELY_DAMPING:
             yield f"its damping ratio of {ratio:g} means {100 * ratio:g} % of critical; 5 % is written 0.05"
 

@@ -98,7 +98,7 @@ class Damper(Item):
 
     def present(self) -> np.ndarray:
         """For each level, whether there is a device."""
-        return (self.each(self.sized[0]) > 0) & (self.each("count") > 0)
+        return np.minimum(self.each(self.sized[0]), self.each("count")) > 0
 
     def scaled(self, factor: float) -> Self:
         """The same devices at `factor` times the size."""

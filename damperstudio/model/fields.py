@@ -32,7 +32,11 @@ def levels_of(keys: Keys) -> tuple[int, ...]:
 
 def spread(value: PerLevel, count: int) -> np.ndarray:
     """A per-storey value as an array with one entry for each storey."""
-    return np.array(value, dtype=float) if isinstance(value, tuple) else np.full(count, float(value))
+    if isinstance(value, tuple):
+        return np.fromiter(value, float, len(value))
+    values = np.empty(count)
+    values.fill(value)
+    return values
 
 
 def borrowed(keys: Keys, _: int = 0) -> Dimension:

@@ -1,8 +1,8 @@
 """How kernels are compiled and cached."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -49,18 +49,26 @@ def lean_helper(function: Function) -> Function:
     return helper(function, _nrt=False)
 
 
-class _CompileListener(event.Listener):
-    def __init__(self, callback: Callable[[], None]) -> None:
-        self._callback = callback
+_watchers: list[Callable[[], None]] = []
 
+
+class _CompileListener(event.Listener):
     def on_start(self, _: Any) -> None:
-        self._callback()
+        for watcher in tuple(_watchers):
+            watcher()
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-def when_compiling(callback: Callable[[], None]) -> AbstractContextManager[Any]:
+event.register("numba:compile", _CompileListener())
+
+
+@contextmanager
+def when_compiling(callback: Callable[[], None]) -> Iterator[None]:
     """Within this context, `callback` is called whenever a kernel is not found in the cache."""
-    context: AbstractContextManager[Any] = event.install_listener("numba:compile", _CompileListener(callback))
-    return context
+    _watchers.append(callback)
+    try:
+        yield
+    finally:
+        _watchers.remove(callback)

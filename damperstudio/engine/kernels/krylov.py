@@ -67,8 +67,9 @@ def arnoldi(
     damping: np.ndarray,
     stiffness: np.ndarray,
     rows: np.ndarray,
+    flexibility: np.ndarray,
     links: np.ndarray,
-    load: np.ndarray,
+    forces: np.ndarray,
     fundamental: float,
     tolerance: float,
     most: int,
@@ -83,6 +84,7 @@ def arnoldi(
     damping_spans, stiffness_spans, row_spans = _spans(damping), _spans(stiffness), _spans(rows)
     highest, full, held = 0.0, 2 * n, np.zeros(n)
     for i in range(count):
+        most *= flexibility[i, i] == brace[i]
         if brace[i] * c[i] > 0:
             full += 1
             most *= 1 + k[i] * brace[i] < _FASTEST_BRACE * brace[i] * c[i]
@@ -92,6 +94,8 @@ def arnoldi(
         highest = max(highest, 2 * stiffness[i, i] / mass[i])
         most *= held[i] + stiffness[i, i] > 0
     most, highest = min(most, full), max(np.sqrt(highest), fundamental)
+    if not most:
+        return np.zeros((0, 0)), np.zeros((0, 0)), 0.0, 0.0
     s = 2.5 * np.sqrt(fundamental * highest)
 
     matrix, shares = np.empty((n, n)), np.zeros(count)
@@ -115,7 +119,7 @@ def arnoldi(
         points[w], watched[0, w] = 1 / complex(s - BLUR * fundamental, omega) if w < _FREQUENCIES - 1 else 0j, 1.0
     x, size = states[0], 1.0
     for j in range(len(x)):
-        x[j] = load[j - n] / mass[j - n] if n <= j < 2 * n else 0.0
+        x[j] = forces[0, j - n] / mass[j - n] if n <= j < 2 * n else 0.0
 
     for r in range(most + 1):
         # Forces that follow from the motion are set, and the dual is what measures this state's energy.
@@ -156,8 +160,6 @@ def arnoldi(
                 now[w] *= 1 / rest
             for j in range(len(x)):
                 x[j], dual[j] = x[j] * (1 / rest), dual[j] * (1 / rest)
-        if not most:
-            break
 
         new = states[r + 1]
         for i in range(n):
@@ -181,4 +183,4 @@ def arnoldi(
                 new[j] -= duals[r + 1, j] * (1 / size**2)
             for j in range(r + 1):
                 small[j, r] += overlaps[j] * (1 / size**2)
-    return states[:0], small[:0].copy(), s, np.inf
+    return np.zeros((0, 0)), np.zeros((0, 0)), 0.0, 0.0

@@ -93,9 +93,11 @@ def output_rows(
     rows: np.ndarray,
     links: np.ndarray,
     probes: np.ndarray,
-    direct: np.ndarray,
+    mass: np.ndarray,
+    forces: np.ndarray,
+    ground: np.ndarray,
 ) -> tuple[np.ndarray, float]:
-    """As `linear.Outputs` has them. `direct` is the absolute acceleration that a unit signal gives at once.
+    """As `linear.Outputs` has them.
 
     Also the largest error in any, as a share of its own size: a light part can be far off, and hardly show in energy.
     """
@@ -127,5 +129,7 @@ def output_rows(
             size += abs(out[i, j])
         if out[i, width]:
             worst = max(worst, abs(out[i, width]) / size if size > 0 else np.inf)
-        out[i, width] = direct[i - n] if n <= i < 2 * n else 0.0
+        out[i, width] = 0.0
+    for i in range(n):
+        out[n + i, width] = (forces[0, i] + mass[i] * ground[0, i]) / mass[i]
     return out, worst
