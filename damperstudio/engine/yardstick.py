@@ -4,7 +4,7 @@ import numpy as np
 
 from damperstudio.engine.chain import Chain
 from damperstudio.engine.kernels.laws import BILINEAR
-from damperstudio.engine.laws import KelvinVoigt, PowerLaw, SkeletonShift
+from damperstudio.engine.laws import Coulomb, KelvinVoigt, Law, PowerLaw, SkeletonShift
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.system import EDGES, Family
@@ -12,6 +12,10 @@ from damperstudio.engine.system import EDGES, Family
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
 _ESSENTIAL = ("displacement", "drift")
+
+
+def _sticks(law: Law) -> bool:
+    return isinstance(law, Coulomb) or (isinstance(law, PowerLaw) and bool(law.exponent.min() < 0.2))
 
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
@@ -57,7 +61,7 @@ class Yardstick:
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         self.fickle = any(isinstance(family.law, SkeletonShift) for family in system.families)
-        self.fickle |= packed.first_order and not motion_only
+        self.fickle |= packed.first_order and not motion_only and any(_sticks(f.law) for f in system.families)
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts

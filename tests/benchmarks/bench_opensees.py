@@ -64,6 +64,8 @@ def opensees(opened, record, parts, solver, algorithm, folder):
             ops.uniaxialMaterial("Steel01", other, device.slip_force[n - 1], k, 0.0)
         elif linear:
             ops.uniaxialMaterial("Elastic", other, 0.0, device.coefficient[n - 1])
+        elif device.brace_stiffness is None:
+            ops.uniaxialMaterial("Viscous", other, device.coefficient[n - 1], device.exponent)
         else:
             brace = device.each("brace_stiffness")[n - 1]
             ops.uniaxialMaterial("ViscousDamper", other, brace, device.coefficient[n - 1], device.exponent)
