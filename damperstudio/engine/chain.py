@@ -19,6 +19,7 @@ _WIDE_LAWS = {laws.LINEAR, laws.SKELETON}
 # The fixed cost of a step, and the least that its cells can cost since each waits for the last step; both in cells.
 _OVERHEAD, _FEWEST_CELLS = 0.3, 1.5
 MOST_RUNS = 8
+_RIGID = 100  # added to the code of a law, to tell a rigid layer from a braced one
 
 
 @dataclass(frozen=True)
@@ -26,24 +27,28 @@ class Chain:
     """The arrays are those of `chain_cells.Chains`, for one run."""
 
     laws: np.ndarray
+    rigid: int
     layers: np.ndarray
     storeys: np.ndarray
     cosines: np.ndarray
     floors: np.ndarray
+    damping: np.ndarray
     links: np.ndarray
     highest_omega: float  # of an undamped system that needs as short a step
 
     @property
     def kind(self) -> tuple[object, ...]:
         """Equal for chains that can share a batch."""
-        return len(self.floors), self.laws.tobytes(), self.layers.tobytes(), self.storeys.tobytes()
+        arrays = self.laws, self.layers, self.storeys
+        return len(self.floors), len(self.damping), self.rigid, *(array.tobytes() for array in arrays)
 
     def cells(self, runs: int) -> int:
         return math.ceil(len(self.floors) / (SINGLES // runs))
 
     def cost(self, runs: int) -> float:
         """Of one step of so many runs together."""
-        return max(self.cells(runs), _FEWEST_CELLS) + _OVERHEAD
+        sweeps = min(len(self.floors) / 8, 3) * (self.rigid >= 0)  # which take as long for one run as for many
+        return max(self.cells(runs), _FEWEST_CELLS) + _OVERHEAD + sweeps
 
 
 def run_chains(
@@ -62,10 +67,12 @@ def run_chains(
     wide_layers = 0 if _WIDE_LAWS.isdisjoint(first.laws.tolist()) else layers
     task = chain_cells.Chains(
         first.laws,
+        first.rigid,
         first.layers,
         first.storeys,
         cosines=np.array([chain.cosines for chain in chains]),
         floors=np.array([chain.floors for chain in chains]),
+        damping=np.array([chain.damping for chain in chains]),
         links=np.array([chain.links for chain in chains]),
         steps=np.array([signal.dt for signal in signals]) / parts,
         parts=parts,
@@ -74,7 +81,9 @@ def run_chains(
         storey_cells=new_single_cells(cells, chain_cells.STOREY_WIDTH),
         link_cells=new_single_cells(layers, cells, chain_cells.LINK_WIDTH),
         wide_cells=new_cells(wide_layers, cells, PARTS, WIDE_WIDTH),
-        loads=new_single_cells(chain_cells.BLOCK),
+        rigid_cells=new_single_cells(cells * (first.rigid >= 0), chain_cells.RIGID_WIDTH),
+        damping_cells=new_single_cells(len(first.damping), cells + 1),
+        loads=new_single_cells(chain_cells.BLOCK + 1),
         owners=np.arange(SINGLES, dtype=np.float32) // (SINGLES // len(chains)),
         results=results,
         history=history,
@@ -83,39 +92,62 @@ def run_chains(
     march_chains(task, (*samples, *samples[:1] * (MOST_RUNS - len(samples))), stop)
 
 
+def _layers(system: System, codes: np.ndarray, storeys: np.ndarray) -> tuple[list[int], np.ndarray] | None:
+    """The code of each layer, and the layer of each link. Entries of one code share a layer where they can."""
+    layer_codes: list[int] = []
+    taken: list[set[int]] = []
+    layers = np.empty(len(codes), np.intp)
+    for family in system.families:
+        (code, *others), own = set(codes[family.links].tolist()), set(storeys[family.links].tolist())
+        if others:
+            return None
+        layer = next((k for k, each in enumerate(layer_codes) if each == code and not taken[k] & own), len(taken))
+        if layer == len(taken):
+            layer_codes.append(code)
+            taken.append(set())
+        taken[layer] |= own
+        layers[family.links] = layer
+    return layer_codes, layers
+
+
 def as_chain(
-    system: System, loading: Loading, codes: np.ndarray, links: np.ndarray, dashpots: np.ndarray, highest_omega: float
+    system: System, loading: Loading, codes: np.ndarray, links: np.ndarray, unbraced: np.ndarray, highest_omega: float
 ) -> Chain | None:
-    """For a system whose links are explicit, or else are `dashpots` with no brace. They are as `Packed` has them."""
+    """For a system whose links are all explicit, but for those that are `unbraced`. They are as `Packed` has them."""
     n, floors = system.size, system.floors[0]
     if len(floors.heights) != n or len(loading.forces) > 1:
-        return None
-    between = -np.diagonal(system.damping, 1)
-    if np.count_nonzero(system.damping) > n + 2 * np.count_nonzero(between):
         return None
     # Probes after the first three kinds are places with no device: a storey's drift, times a cosine.
     rows = np.concatenate([system.rows, system.probes[3 * n :, :n]])
     storeys, cosines = rows.argmax(axis=1), rows.max(axis=1)
+    dashpots = unbraced & (codes == laws.LINEAR)
+    own = np.where(dashpots, chain_cells.UNBRACED, codes + _RIGID * unbraced)
+    own[: system.storey_links] = chain_cells.STOREY
+    if not (found := _layers(system, own, storeys)) or sum(code >= _RIGID for code in found[0]) > 1:
+        return None
+    layer_codes, layers = found
+    rigid = next((layer for layer, code in enumerate(layer_codes) if code >= _RIGID), -1)
 
-    table = np.zeros((n, 6))
-    table[:, chain_cells.MASS], table[1:, chain_cells.STOREY_DAMPING] = system.mass, between
-    table[:, chain_cells.STOREY_STIFFNESS] = np.diagonal(system.probes[floors.probes["frame_shear"]])
-    table[:, chain_cells.GROUND_DAMPING] = system.damping.sum(axis=1)
-    table[:, chain_cells.LOAD], table[:, chain_cells.GROUND] = loading.forces[0], loading.ground[0]
+    if rigid >= 0 and laws.SKELETON in layer_codes:
+        return None  # rounding stirs a storey that is stuck, and to that rule each stir is a reversal
 
-    coefficients = dashpots * system.count * links[:, laws.P1] * cosines[: len(links)] ** 2
-    across = table[:, chain_cells.STOREY_DAMPING] + np.bincount(storeys[: len(links)], coefficients, n)
-    across[:-1] += across[1:]
-    rate = float(((2 * across + table[:, chain_cells.GROUND_DAMPING]) / system.mass).max())
+    rates = np.abs(system.damping).sum(axis=1)
+    if dashpots.any():
+        across = np.bincount(
+            storeys[: len(links)], dashpots * system.count * links[:, laws.P1] * cosines[: len(links)] ** 2, n + 1
+        )
+        rates += 2 * (across[:-1] + across[1:])
+    rate = float((rates / system.mass).max())
     # A step h is stable while (ωh)² + 4·rate·h < 4.
     omega = rate + math.hypot(rate, highest_omega)
     if omega > min(_MOST_SHORTENING * highest_omega, _WIDEST_SPREAD * system.highest_fundamental):
         return None
 
-    own = np.where(dashpots, chain_cells.UNBRACED, codes)
-    own[: system.storey_links] = chain_cells.STOREY
-    sizes = [len(family.places) for family in system.families]
-    layers, layer_laws = np.repeat(np.arange(len(sizes)), sizes), own[[f.links.start for f in system.families]]
-    if (own != layer_laws[layers]).any():
-        return None
-    return Chain(layer_laws, layers, storeys, cosines, table, links, omega)
+    table, damping, between = np.zeros((n, 6)), system.damping, -system.damping.diagonal(1)
+    table[:, chain_cells.MASS] = system.mass
+    table[:, chain_cells.STOREY_STIFFNESS] = system.probes[floors.probes["frame_shear"]].diagonal()
+    table[:, chain_cells.LOAD], table[:, chain_cells.GROUND] = loading.forces[0], loading.ground[0]
+    if np.count_nonzero(damping) <= n + 2 * np.count_nonzero(between):
+        table[1:, chain_cells.STOREY_DAMPING], table[:, chain_cells.GROUND_DAMPING] = between, damping.sum(axis=1)
+        damping = np.zeros((0, 0))
+    return Chain(np.array(layer_codes) % _RIGID, rigid, layers, storeys, cosines, table, damping, links, omega)

@@ -91,7 +91,7 @@ class Packed:
     @property
     def first_order(self) -> bool:
         """Whether errors fall only in proportion to the step, as they do where a link can stick."""
-        return isinstance(self.layout, Layout) and len(self.layout.rigid) > 0
+        return self.layout.rigid >= 0 if isinstance(self.layout, Chain) else len(self.layout.rigid) > 0
 
 
 def pack(system: System, loading: Loading) -> Packed:
@@ -120,7 +120,7 @@ def pack(system: System, loading: Loading) -> Packed:
     coupling = np.ascontiguousarray(system.flexibility[among][:, among])
     np.fill_diagonal(coupling, 0)
     omega = _highest_omega(system, stiffest, among, coupling)
-    if not rigid.any() and (chain := as_chain(system, loading, codes, links, dashpots, omega)):
+    if not flexibility[rigid].any() and (chain := as_chain(system, loading, codes, links, ~explicit, omega)):
         return Packed(system, chain, codes, links, chain.highest_omega)
 
     rows = compressed(system.rows)

@@ -15,7 +15,7 @@ _ESSENTIAL = ("displacement", "drift")
 
 
 def _sticks(law: Law) -> bool:
-    return isinstance(law, Coulomb) or (isinstance(law, PowerLaw) and bool(law.exponent.min() < 0.2))
+    return isinstance(law, Coulomb) or (isinstance(law, PowerLaw) and bool(law.exponent.min() < 0.3))
 
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
@@ -41,9 +41,10 @@ class Yardstick:
         self.stretch = min(max(n / 14, 1), 2) if smooth else 1
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
-        usual = 1 if packed.first_order else 3
+        sticks = packed.first_order and any(_sticks(family.law) for family in system.families)
+        usual, of_acceleration = (1 if sticks else 2, 1) if packed.first_order else (3, 3)
         for floors in system.floors:
-            groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, usual)]
+            groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, of_acceleration)]
             groups += [
                 ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual)
                 for name, rows in floors.probes.items()
@@ -61,7 +62,7 @@ class Yardstick:
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         self.fickle = any(isinstance(family.law, SkeletonShift) for family in system.families)
-        self.fickle |= packed.first_order and not motion_only and any(_sticks(f.law) for f in system.families)
+        self.fickle |= sticks and not motion_only
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts

@@ -59,6 +59,29 @@ STOREY_WIDTH = ACCELERATIONS + RECENT
     LINK_WIDTH,
 ) = range(16)
 
+# The further cells of a storey, where a layer is rigid.
+(
+    PRESENT,  # 1 where it has such a link
+    GIVE,  # the inverse of that link's WEIGHT
+    DIAGONAL,  # of the matrix, from the floors' masses
+    SHEAR,
+    RESISTANCE,  # that, with its damping
+    FREE,
+    PER_THETA,
+    POINT_FORCE,  # the point and slope of its linearised law, then the same for the next iteration
+    POINT_FLOW,
+    COMPLIANCE,
+    NEXT_FORCE,
+    NEXT_FLOW,
+    NEXT_COMPLIANCE,
+    PIVOT,
+    RESIDUAL,
+    RATIO,
+    BASE,
+    CORRECTION,  # to its shear
+    RIGID_WIDTH,
+) = range(19)
+
 # Laws that only this kernel has, beside those of `laws.py`: a yielding storey, and a linear device with no brace.
 STOREY, UNBRACED = 6, 7
 # Laws that are stepped as `laws.py` has them, in double precision, have these after their own cells there.
@@ -71,10 +94,12 @@ class Chains(NamedTuple):
     """Runs of one layout. A layer is the links of one law, with at most one in a storey."""
 
     laws: np.ndarray  # (layers,)
+    rigid: int  # the layer that is nonlinear and has no braces; negative for none
     layers: np.ndarray  # (links,) the layer of each
     storeys: np.ndarray  # of each link, then of each place with no device whose deformation is wanted
     cosines: np.ndarray  # (runs, …) of the same
     floors: np.ndarray  # (runs, storeys, columns)
+    damping: np.ndarray  # (runs, storeys, storeys), in place of those columns; empty if they can say it all
     links: np.ndarray  # (runs, links, cells) as `laws.py` has them
     steps: np.ndarray  # (runs,) in seconds
     parts: np.ndarray  # (runs,) steps to a sample
@@ -83,7 +108,9 @@ class Chains(NamedTuple):
     storey_cells: np.ndarray  # (cells, STOREY_WIDTH, lanes)
     link_cells: np.ndarray  # (layers, cells, LINK_WIDTH, lanes)
     wide_cells: np.ndarray  # (layers, cells, parts of a cell, …, lanes); empty if no law needs it
-    loads: np.ndarray  # (BLOCK, lanes) the signal after each step of a block
+    rigid_cells: np.ndarray  # (cells, RIGID_WIDTH, lanes); empty if no layer is rigid
+    damping_cells: np.ndarray  # (storeys, cells + 1, lanes): a column of `damping`, then that floor's velocity
+    loads: np.ndarray  # (BLOCK + 1, lanes) the signal at each step of a block, from its start
     owners: np.ndarray  # (lanes,) the run in each
     results: np.ndarray  # as `march.Batch` has them
     history: np.ndarray

@@ -46,7 +46,7 @@ from damperstudio.engine.kernels.lanes import (
 )
 
 PARTS, WIDE_WIDTH = SINGLES // LANES, laws.WIDTH + EXTRA
-_TINY = 1e-30
+TINY = 1e-30
 _AT_REST = 1e-16  # metres
 
 
@@ -94,61 +94,66 @@ def _commit_dashpot(link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: 
 
 
 @lean_helper
+def split_oil(link: Cells, total: Lanes, lead: Lanes) -> tuple[Lanes, Lanes]:
+    """The stretch, and `lead` times its flow, that add up to `total`.
+
+    FIRST and SECOND are its relaxation times, in steps, before and after relief. THIRD is its flow at relief.
+    """
+    below = smaller(total, (link[FIRST] + lead) * link[THIRD])
+    before, after = below / (link[FIRST] + lead), (total - below) / (link[SECOND] + lead)
+    return link[FIRST] * before + link[SECOND] * after, lead * (before + after)
+
+
+@lean_helper
 def _step_oil(link: Cells, change: Lanes) -> None:
-    """FIRST and SECOND are its relaxation times, in steps, before and after relief. THIRD is its flow at relief."""
-    old, flow = link[STRETCH], link[FLOW]
-    relief = link[FIRST] * link[THIRD]
+    old, flow, relief = link[STRETCH], link[FLOW], link[FIRST] * link[THIRD]
     lag = smaller(where(larger(abs(old), abs(old + change - flow)) > relief, link[SECOND], link[FIRST]), 0.5)
-    lead, trial = 1 - lag, old + (change - lag * flow)
-    total = abs(trial)
-    below = smaller(total, relief + lead * link[THIRD])
-    flowed = lead * (below / (link[FIRST] + lead) + (total - below) / (link[SECOND] + lead))
-    _commit_dashpot(link, lag, trial, total - flowed, flowed)
+    trial = old + (change - lag * flow)
+    size, flowed = split_oil(link, abs(trial), 1 - lag)
+    _commit_dashpot(link, lag, trial, where(flowed < size, abs(trial) - flowed, size), flowed)
 
 
 @lean_helper
 def _guess_power(link: Cells, change: Lanes) -> None:
     """Its flow is 2^SECOND times its stretch to the power FIRST. The guess follows the tangent to that."""
     old, flow, beta = link[STRETCH], link[FLOW], link[FIRST]
-    lag = smaller(abs(old) / (beta * larger(abs(flow), abs(change)) + _TINY), 0.5)
+    lag = smaller(abs(old) / (beta * larger(abs(flow), abs(change)) + TINY), 0.5)
     flowing, trial = flow - lag * flow, old + (change - lag * flow)
     guess = (trial + (beta - 1) * flowing) * (old / (old + beta * flowing))
-    total = abs(trial) + _TINY
+    total = abs(trial) + TINY
     link[LAG], link[TRIAL], link[START] = lag, trial, where(guess * trial > 0, smaller(abs(guess), total), total)
 
 
 @lean_helper
-def _power_flow(link: Cells, size: Lanes) -> Lanes:
-    return (1 - link[LAG]) * single_exp2(link[FIRST] * single_log2(size) + link[SECOND])
+def power_flow(link: Cells, lead: Lanes, size: Lanes) -> Lanes:
+    return lead * single_exp2(link[FIRST] * single_log2(size) + link[SECOND])
 
 
 @lean_helper
-def _correct_power(link: Cells, size: Lanes, flowed: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _correct_power(beta: Lanes, total: Lanes, size: Lanes, flowed: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """One of Halley's steps: the rise in stretch, Newton's step beside the law's own scale, and the likely error."""
-    beta = link[FIRST]
     inverse_slope = 1 / (size + beta * flowed)
-    step, weight = (abs(link[TRIAL]) - size - flowed) * inverse_slope, beta * flowed * inverse_slope
+    step, weight = (total - size - flowed) * inverse_slope, beta * flowed * inverse_slope
     reach = abs(step) * larger(beta, 1.0)
     rise = size * step * (1 - 0.5 * (beta - 1) * weight * step)
     return rise, reach, weight * reach * reach * abs(step)
 
 
 @lean_helper
-def _settle_power(link: Cells) -> None:
-    size, total, beta = link[START], abs(link[TRIAL]), link[FIRST]
-    flowed = link[THIRD]
-    rise, reach, error = _correct_power(link, size, flowed)
+def split_power(link: Cells, total: Lanes, lead: Lanes, size: Lanes, flowed: Lanes) -> tuple[Lanes, Lanes]:
+    """As `split_oil`, from a guess at the stretch, with its `power_flow`."""
+    beta = link[FIRST]
+    rise, reach, error = _correct_power(beta, total, size, flowed)
     open_ = ((reach > 0.5) | (error > 1e-4)) & (total > _AT_REST)
     rounds = 0
     while any_lane(open_) and rounds < 40:
         # Far from the root, step in logarithms, where the equation is convex and nearly straight.
         far = size * single_exp2(single_log2(total / (size + flowed)) * (size + flowed) / (size + beta * flowed))
-        size = where(open_, larger(smaller(where(reach > 0.5, far, size + rise), total), _TINY), size)
-        flowed = _power_flow(link, size)
-        better, reach, error = _correct_power(link, size, flowed)
+        size = where(open_, larger(smaller(where(reach > 0.5, far, size + rise), total), TINY), size)
+        flowed = power_flow(link, lead, size)
+        better, reach, error = _correct_power(beta, total, size, flowed)
         rise, open_, rounds = where(open_, better, rise), open_ & ((reach > 0.5) | (error > 1e-4)), rounds + 1
-    flowed = smaller(larger((total - size) - rise, 0.0), total)
-    _commit_dashpot(link, link[LAG], link[TRIAL], total - flowed, flowed)
+    return smaller(larger(size + rise, 0.0), total), smaller(larger((total - size) - rise, 0.0), total)
 
 
 @lean_helper
@@ -183,6 +188,8 @@ def step_layer(law: int, count: int, storeys: Cells, lowest: Lanes, links: Cells
         # Its long chain of dependent operations is cut into three loops, so that the processor overlaps the cells.
         for b in range(count):
             link = links + b * LINK_WIDTH
-            link[THIRD] = _power_flow(link, link[START])
+            link[THIRD] = power_flow(link, 1 - link[LAG], link[START])
         for b in range(count):
-            _settle_power(links + b * LINK_WIDTH)
+            link = links + b * LINK_WIDTH
+            size, flowed = split_power(link, abs(link[TRIAL]), 1 - link[LAG], link[START], link[THIRD])
+            _commit_dashpot(link, link[LAG], link[TRIAL], size, flowed)

@@ -8,6 +8,7 @@ from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import Chains
 from damperstudio.engine.kernels.compiler import lean_helper
+from damperstudio.engine.kernels.implicit import MOVING_MASS
 from damperstudio.engine.kernels.lanes import LANES, SINGLES
 
 _HUGE = 1e30
@@ -21,8 +22,7 @@ def place(chains: Chains, run: int, storey: int) -> tuple[int, int]:
 
 
 @lean_helper
-def load_floors(chains: Chains, run: int, first_sample: float) -> None:
-    """As they are at time zero."""
+def load_floors(chains: Chains, run: int) -> None:
     h, cells = chains.steps[run], chains.storey_cells
     for storey in range(chains.floors.shape[1]):
         (b, lane), floor = place(chains, run, storey), chains.floors[run, storey]
@@ -30,9 +30,19 @@ def load_floors(chains: Chains, run: int, first_sample: float) -> None:
         cells[b, c.STIFFNESS, lane], cells[b, c.PER_MASS, lane] = floor[c.STOREY_STIFFNESS], h * h / floor[c.MASS]
         cells[b, c.DAMPING, lane], cells[b, c.DRAG, lane] = floor[c.STOREY_DAMPING] / h, floor[c.GROUND_DAMPING] / h
         cells[b, c.DIRECT, lane], cells[b, c.SHAKEN, lane] = h * h * direct, h * h * floor[c.GROUND]
-        cells[b, c.GUESS, lane] = h * h * floor[c.LOAD] / floor[c.MASS] * first_sample
-        cells[b, c.MOVE, lane] = cells[b, c.GUESS, lane] / 2
-        cells[b, c.ACCELERATIONS, lane] = h * h * direct * first_sample
+        if len(chains.rigid_cells):
+            below = h * h / chains.floors[run, storey - 1, c.MASS] if storey else 0.0
+            chains.rigid_cells[b, c.DIAGONAL, lane] = h * h / floor[c.MASS] + below
+        for other in range(len(chains.damping_cells)):
+            chains.damping_cells[other, b, lane], cells[b, c.DRAG, lane] = chains.damping[run, storey, other] / h, 1.0
+
+
+@lean_helper
+def _flexibility(chains: Chains, run: int, i: int) -> float:
+    """Of its brace. A rigid link is scaled as if it had one, of its impedance."""
+    if chains.layers[i] == chains.rigid:
+        return float(4 * chains.steps[run] ** 2 / chains.links[run, i, MOVING_MASS])
+    return float(chains.links[run, i, laws.FLEXIBILITY])
 
 
 @lean_helper
@@ -43,7 +53,7 @@ def load_link(chains: Chains, run: int, i: int) -> None:
         chains.laws[layer],
         chains.steps[run],
     )
-    p0, p1, p2, flexibility = given[laws.P0], given[laws.P1], given[laws.P2], given[laws.FLEXIBILITY]
+    p0, p1, p2, flexibility = given[laws.P0], given[laws.P1], given[laws.P2], _flexibility(chains, run, i)
     weight, first, second, third = given[laws.COUNT] * cosine, 0.0, 0.0, 0.0
     if law in (c.STOREY, laws.BILINEAR):
         chains.storey_cells[b, c.STIFFNESS, lane] += weight * cosine * p1
@@ -58,12 +68,17 @@ def load_link(chains: Chains, run: int, i: int) -> None:
     elif law == laws.OIL:
         weight *= cosine / flexibility
         first, second, third = p0 * flexibility / h, p2 * flexibility / h, p1 / p0 * h / cosine
+    elif law == laws.COULOMB:
+        weight *= cosine / flexibility
+        first = p0 * flexibility / cosine
     else:
         wide = chains.wide_cells[layer, b, lane // LANES]
         for cell in range(laws.WIDTH):
             wide[cell, lane % LANES] = given[cell]
         wide[laws.WIDTH + c.COSINE, lane % LANES] = cosine
         wide[laws.WIDTH + c.STEP, lane % LANES], wide[laws.WIDTH + c.PER_STEP, lane % LANES] = h, 1 / h
+    if layer == chains.rigid:
+        chains.rigid_cells[b, c.PRESENT, lane], chains.rigid_cells[b, c.GIVE, lane] = 1.0, 1 / weight
     cells = chains.link_cells[layer, b]
     cells[c.WEIGHT, lane], cells[c.FIRST, lane], cells[c.SECOND, lane], cells[c.THIRD, lane] = (
         weight,
@@ -96,7 +111,7 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
         chains.laws[layer],
         chains.steps[run],
     )
-    p0, p1, flexibility = given[laws.P0], given[laws.P1], given[laws.FLEXIBILITY]
+    p0, p1, flexibility = given[laws.P0], given[laws.P1], _flexibility(chains, run, i)
     storey, cells = chains.storey_cells[b], chains.link_cells[layer, b]
     seen, reach = cosine * storey[c.DRIFT, lane], cosine * storey[c.PEAK_DRIFT, lane]
     stretch, speed = cosine * cells[c.STRETCH, lane], cosine * cells[c.PEAK_SPEED, lane] / h
@@ -114,9 +129,10 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
     if law == c.UNBRACED:
         work = p1 * cosine**2 * (_sum(cells, c.SUM, lane) - storey[c.CHANGE, lane] ** 2 / 2) / h + p0 * seen**2 / 2
         return np.float64(cells[c.STRETCH, lane]), np.float64(cells[c.PEAK_STRETCH, lane]), reach, speed, work, 0.0
-    if law in (laws.POWER, laws.OIL):
-        work = (cosine**2 * _sum(cells, c.SUM, lane) + stretch**2) / flexibility / 2
-        peak, stroke = cosine * cells[c.PEAK_STRETCH, lane] / flexibility, cosine * cells[c.PEAK_STROKE, lane]
+    if law in (laws.POWER, laws.OIL, laws.COULOMB):
+        work = (cosine**2 * _sum(cells, c.SUM, lane) + stretch**2 * (layer != chains.rigid)) / flexibility / 2
+        peak = cosine * cells[c.PEAK_STRETCH, lane] / flexibility
+        stroke = reach if layer == chains.rigid else cosine * cells[c.PEAK_STROKE, lane]
         return stretch / flexibility, peak, stroke, speed, work, 0.0
     wide, lane = chains.wide_cells[layer, b, lane // LANES], lane % LANES
     work = wide[laws.WORK, lane] + flexibility * wide[laws.FORCE, lane] ** 2 / 2

@@ -1,7 +1,8 @@
 """The peak of a stepped quantity between its steps.
 
 A floor's acceleration often peaks at a corner, where something yields. The nearest step is then off in proportion to
-the step's length, and two step lengths can miss by the same amount, which hides the error.
+the step's length, and two step lengths can miss by the same amount, which hides the error. Where rigid
+friction or a rigid power law can stick, acceleration jumps or has cusps, and only the steps themselves are used.
 """
 
 from damperstudio.engine.kernels.compiler import lean_helper

@@ -15,6 +15,7 @@ from damperstudio.engine.kernels.implicit import MOVED, NEXT_FORCE, solve_couple
 from damperstudio.engine.kernels.lanes import LANES, Cells, Lanes, any_lane, cells, lanes, larger, where
 from damperstudio.engine.kernels.laws import (
     BRACE,
+    COULOMB,
     COUNT,
     FORCE,
     P0,
@@ -24,6 +25,7 @@ from damperstudio.engine.kernels.laws import (
     PEAK_STROKE,
     PEAK_VELOCITY,
     PLASTIC,
+    POWER,
     RATE,
     SEEN,
     SEEN_NEXT,
@@ -172,12 +174,13 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     per_h = 1 / h
 
     # The constant matrix is 2M/h + C. The run starts from rest, so half a step ago it moved against its acceleration.
+    # Rigid links would have to stop that motion, so with them it was at rest, and the first step is halved instead.
     _read_signals(batch, 0)
     for k in range(len(layout.damping)):
         constant[k] = layout.damping[k]
     for j in range(n):
         constant[shape.origins[j] + j] += 2 * layout.mass[j] * per_h
-        before[j] = -0.5 * h * _pattern(layout.forces, j, signal) / layout.mass[j]
+        before[j] = (0.0 if len(layout.rigid) else -0.5) * h * _pattern(layout.forces, j, signal) / layout.mass[j]
     for i in layout.dashpots:
         add_outer(rows, i, links[i * WIDTH + COUNT] * links[i * WIDTH + P1], shape, constant)
     for i in layout.explicit:
@@ -192,6 +195,9 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     last_step = 0
     for lane in range(LANES):
         last_step = max(last_step, batch.last_steps[lane])
+    sticks = False
+    for i in layout.rigid:
+        sticks = sticks or laws[i] in (COULOMB, POWER)
     uncoupled = len(layout.explicit) - len(layout.coupled)
 
     for step in range(last_step + 1):
@@ -248,7 +254,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
         for j in range(n):
             v, at = velocity[j], shape.origins[j]
             acceleration[j] = 2 * per_h * (v - before[j]) + _pattern(layout.ground, j, signal)
-            if not len(layout.rigid):  # where a link sticks, acceleration jumps
+            if not sticks:
                 note_crest(recent + j * RECENT, peak_acceleration + j, step, acceleration[j])
             peak_acceleration[j] = larger(peak_acceleration[j], abs(acceleration[j]))
             peak_displacement[j] = larger(peak_displacement[j], abs(state[j]))
@@ -279,5 +285,5 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
         totals[_INHERENT] += h * lost
 
         for j in range(n):
-            before[j] = 2 * velocity[j] - before[j]
+            before[j] = velocity[j] if step == 0 and len(layout.rigid) else 2 * velocity[j] - before[j]
             state[j] += h * before[j]

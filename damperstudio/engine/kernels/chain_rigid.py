@@ -1,0 +1,151 @@
+"""A chain's layer of nonlinear links with no brace, which must be solved for together within a step.
+
+It is the method of `implicit.solve_rigid`, on a tridiagonal matrix. Each link's force is scaled by its impedance, so
+that returning to its law along that line is the same sum as a braced dashpot's step.
+"""
+
+import numpy as np
+
+from damperstudio.engine.kernels import chain_cells as c
+from damperstudio.engine.kernels import laws
+from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
+from damperstudio.engine.kernels.chain_laws import TINY, power_flow, split_oil, split_power
+from damperstudio.engine.kernels.compiler import lean_helper
+from damperstudio.engine.kernels.lanes import (
+    Cells,
+    Lanes,
+    Mask,
+    any_lane,
+    copysign,
+    from_above,
+    from_below,
+    larger,
+    single_cells,
+    singles,
+    smaller,
+    where,
+)
+
+_TOLERANCE = 1e-3  # of a link's peak force
+_LOOSEST = 1e4  # the greatest compliance. Beyond it, rounding in the force would swamp the velocity
+_NEWTON_ITERATIONS, _MOST_ITERATIONS = 30, 3000
+
+
+@lean_helper
+def _eliminate(chains: Chains, joined_below: Mask, joined_above: Mask) -> None:
+    """Thomas's algorithm, which leaves CORRECTION.
+
+    Each sweep carries it across one more lane, and they stop once one would only repeat the last.
+    """
+    count, storeys, rigid = len(chains.rigid_cells), single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
+    sweeps = -(-chains.floors.shape[1] // count)
+    held = passed = singles(0.0)
+    for _ in range(sweeps):
+        hold, load = held, passed
+        for b in range(count):
+            cell, per_mass = rigid + b * RIGID_WIDTH, storeys[b * STOREY_WIDTH + c.PER_MASS]
+            inverse = cell[c.PRESENT] / (cell[c.PIVOT] - hold)
+            ratio, base = per_mass * inverse, (cell[c.RESIDUAL] + load) * inverse
+            cell[c.RATIO], cell[c.BASE], hold, load = ratio, base, per_mass * ratio, per_mass * base
+        hold, load = where(joined_below, from_below(hold), 0.0), where(joined_below, from_below(load), 0.0)
+        if not any_lane(abs(hold - held) + abs(load - passed) > 0):
+            break
+        held, passed = hold, load
+    passed = singles(0.0)
+    for _ in range(sweeps):
+        above = passed
+        for b in range(count - 1, -1, -1):
+            cell = rigid + b * RIGID_WIDTH
+            above = cell[c.CORRECTION] = cell[c.BASE] + cell[c.RATIO] * above
+        above = where(joined_above, from_above(above), 0.0)
+        if not any_lane(abs(above - passed) > 0):
+            break
+        passed = above
+
+
+@lean_helper
+def _return_to_law(law: int, link: Cells, cell: Cells) -> Mask:
+    """Finds the NEXT point on its law. Returns the lanes where that is not yet the force that the floors got."""
+    linear = link[c.STRETCH] + cell[c.GIVE] * cell[c.CORRECTION]
+    trial = linear + (cell[c.POINT_FLOW] + cell[c.COMPLIANCE] * (linear - cell[c.POINT_FORCE]))
+    total = abs(trial)
+    if law == laws.POWER:
+        guess = where(linear * trial > 0, smaller(abs(linear), total), total) + TINY
+        size, flowed = split_power(link, total, singles(1.0), guess, power_flow(link, singles(1.0), guess))
+        compliance = link[c.FIRST] * flowed / (size + TINY)
+    elif law == laws.OIL:
+        size, flowed = split_oil(link, total, singles(1.0))
+        compliance = 1 / (where(flowed > link[c.THIRD], link[c.SECOND], link[c.FIRST]) + TINY)
+    else:
+        size = smaller(total, link[c.FIRST])
+        flowed, compliance = total - size, where(total > size, _LOOSEST, 0.0)
+    force = cell[c.NEXT_FORCE] = copysign(size, trial)
+    cell[c.NEXT_FLOW], cell[c.NEXT_COMPLIANCE] = copysign(flowed, trial), smaller(compliance, _LOOSEST)
+    return abs(force - linear) > _TOLERANCE * larger(size, link[c.PEAK_STRETCH]) + 1e-15
+
+
+@lean_helper
+def _whole_runs(chains: Chains, lanes: Mask) -> Mask:
+    owners, runs = single_cells(chains.owners)[0], lanes
+    for run in range(len(chains.parts)):
+        own = abs(owners - run) < 0.5
+        if any_lane(own & lanes):
+            runs = runs | own
+    return runs
+
+
+@lean_helper
+def _set_out(chains: Chains, links: Cells, joined_below: Mask, joined_above: Mask, load: Lanes) -> None:
+    """FREE is each link's velocity over θ, should its force stay as it was."""
+    count, storeys, rigid = len(chains.rigid_cells), single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
+    law, above = chains.laws[chains.rigid], where(joined_above, from_above(rigid[c.RESISTANCE]), 0.0)
+    for b in range(count - 1, -1, -1):
+        floor, cell = storeys + b * STOREY_WIDTH, rigid + b * RIGID_WIDTH
+        net, above = (above - cell[c.RESISTANCE]) - floor[c.DRAG] * floor[c.GUESS], cell[c.RESISTANCE]
+        cell[c.FREE] = net * floor[c.PER_MASS] + (floor[c.DIRECT] - floor[c.SHAKEN]) * load
+    below = where(joined_below, from_below(rigid[(count - 1) * RIGID_WIDTH + c.FREE]), 0.0)
+    for b in range(count):
+        change, cell, link = storeys[b * STOREY_WIDTH + c.CHANGE], rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
+        margin = 1 + 3 / larger(link[c.FIRST], 1.0) if law == laws.POWER else singles(4.0 * (law == laws.OIL))
+        per_theta = cell[c.PER_THETA] = where(abs(link[c.STRETCH]) < margin * abs(change), 2.0, 1.0)
+        cell[c.FREE], below = (cell[c.FREE] - below) + change * per_theta, cell[c.FREE]
+
+
+@lean_helper
+def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, load: Lanes) -> None:
+    """After the storeys have moved. It corrects each RESISTANCE, which still holds the links' last forces.
+
+    A run that does not converge is left with forces that are not numbers.
+    """
+    count, storeys, rigid = len(chains.rigid_cells), single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
+    law, links = chains.laws[chains.rigid], single_cells(chains.link_cells) + chains.rigid * count * LINK_WIDTH
+    _set_out(chains, links, joined_below, joined_above, load)
+    unsettled = ~(singles(0.0) > 0)
+    for iteration in range(_MOST_ITERATIONS):
+        # A settled run keeps its linearisation, so that further passes give it the very same answer. Should Newton's
+        # method cycle, a fixed slope converges more slowly but surely.
+        newton = iteration < _NEWTON_ITERATIONS or iteration % 100 < 10
+        for b in range(count):
+            cell, old = rigid + b * RIGID_WIDTH, links[b * LINK_WIDTH + c.STRETCH]
+            force = cell[c.POINT_FORCE] = where(unsettled, cell[c.NEXT_FORCE], cell[c.POINT_FORCE])
+            flow = cell[c.POINT_FLOW] = where(unsettled, cell[c.NEXT_FLOW], cell[c.POINT_FLOW])
+            compliance = where(unsettled, cell[c.NEXT_COMPLIANCE] if newton else singles(1.0), cell[c.COMPLIANCE])
+            cell[c.COMPLIANCE] = compliance
+            cell[c.PIVOT] = cell[c.DIAGONAL] + (compliance * cell[c.PER_THETA]) * cell[c.GIVE]
+            cell[c.RESIDUAL] = cell[c.FREE] - cell[c.PER_THETA] * (flow + compliance * (old - force))
+        _eliminate(chains, joined_below, joined_above)
+        unsettled = singles(0.0) > 0
+        for b in range(count):
+            unsettled = unsettled | _return_to_law(law, links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH)
+        if not any_lane(unsettled):
+            break
+        unsettled = _whole_runs(chains, unsettled)
+
+    for b in range(count):
+        storey, cell, link = storeys + b * STOREY_WIDTH, rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
+        old, force = link[c.STRETCH], cell[c.NEXT_FORCE]
+        cell[c.RESISTANCE] += where(unsettled, np.nan, cell[c.CORRECTION])
+        storey[c.PEAK_SHEAR] = larger(storey[c.PEAK_SHEAR], abs(cell[c.SHEAR] + link[c.WEIGHT] * (force - old)))
+        link[c.STRETCH], link[c.SUM] = force, link[c.SUM] + (force + old) * storey[c.CHANGE]
+        link[c.PEAK_STRETCH] = larger(link[c.PEAK_STRETCH], abs(force))
+        link[c.PEAK_SPEED] = larger(link[c.PEAK_SPEED], abs(cell[c.NEXT_FLOW]))
