@@ -26,7 +26,7 @@ from damperstudio.engine.kernels.lanes import (
     where,
 )
 
-_TOLERANCE = 1e-3  # of a link's peak force
+_TOLERANCE = 1e-3  # of a link's peak force, and of its floor's peak acceleration
 _LOOSEST = 1e4  # the greatest compliance. Beyond it, rounding in the force would swamp the velocity
 _NEWTON_ITERATIONS, _MOST_ITERATIONS = 30, 3000
 
@@ -64,7 +64,7 @@ def _eliminate(chains: Chains, joined_below: Mask, joined_above: Mask) -> None:
 
 
 @lean_helper
-def _return_to_law(law: int, link: Cells, cell: Cells) -> Mask:
+def _return_to_law(law: int, storey: Cells, link: Cells, cell: Cells) -> Mask:
     """Finds the NEXT point on its law. Returns the lanes where that is not yet the force that the floors got."""
     linear = link[c.STRETCH] + cell[c.GIVE] * cell[c.CORRECTION]
     trial = linear + (cell[c.POINT_FLOW] + cell[c.COMPLIANCE] * (linear - cell[c.POINT_FORCE]))
@@ -81,7 +81,10 @@ def _return_to_law(law: int, link: Cells, cell: Cells) -> Mask:
         flowed, compliance = total - size, where(total > size, _LOOSEST, 0.0)
     force = cell[c.NEXT_FORCE] = copysign(size, trial)
     cell[c.NEXT_FLOW], cell[c.NEXT_COMPLIANCE] = copysign(flowed, trial), smaller(compliance, _LOOSEST)
-    return abs(force - linear) > _TOLERANCE * larger(size, link[c.PEAK_STRETCH]) + 1e-15
+    # A force of 8, in these units, gives the floor about a unit of acceleration.
+    peak = larger(size, link[c.PEAK_STRETCH])
+    scale = larger(smaller(peak, 8 * storey[c.PEAK_ACCELERATION]), 0.1 * peak)
+    return abs(force - linear) > _TOLERANCE * scale + 1e-15
 
 
 @lean_helper
@@ -136,7 +139,8 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, load: La
         _eliminate(chains, joined_below, joined_above)
         unsettled = singles(0.0) > 0
         for b in range(count):
-            unsettled = unsettled | _return_to_law(law, links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH)
+            storey, link = storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH
+            unsettled = unsettled | _return_to_law(law, storey, link, rigid + b * RIGID_WIDTH)
         if not any_lane(unsettled):
             break
         unsettled = _whole_runs(chains, unsettled)
