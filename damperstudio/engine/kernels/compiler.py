@@ -10,11 +10,12 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No flag here lets the compiler assume that numbers are finite: a run that blows up must be seen to.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+_OPTIONS = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 
 
 @cache
@@ -37,7 +38,11 @@ def kernel(function: Function, **options: Any) -> Function:
 
 def helper(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call, to be inlined there."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **options)(function))
+    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    # numba would compile it again for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda given, keywords: template([unliteral(each) for each in given], keywords)
+    return cast(Function, compiled)
 
 
 def lean_kernel(function: Function) -> Function:

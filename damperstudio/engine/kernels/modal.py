@@ -50,7 +50,7 @@ def _bulges(roots: np.ndarray, dt: float, parts: int) -> np.ndarray:
 
 
 @lean_helper
-def _step_span(search: Search, modes: np.ndarray, register: int, channel: int, length: int, paired: np.bool_) -> None:
+def _step_span(search: Search, modes: np.ndarray, register: int, channel: int, length: int, paired: bool) -> None:
     """Under one channel, adding to those after it. With the first, q is whole, and so are its sums and `rough`.
 
     Unless `paired`, the register's roots are all real.
@@ -234,9 +234,9 @@ def step_modes(
             _read_span(search, signal, first, length, c, dt)
             for r in range(registers):
                 if LANES * r < pairs:
-                    _step_span(search, modes, r, c, length, np.bool_(True))
+                    _step_span(search, modes, r, c, length, True)
                 else:
-                    _step_span(search, modes, r, c, length, np.bool_(False))
+                    _step_span(search, modes, r, c, length, False)
         for c in range(1, channels):
             for r in range(registers):
                 _add_moments(cells(modes[c, r]), search.samples[c, :length], cells(search.path) + 4 * r, 4 * registers)
