@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from builders import building, damper
+from builders import building, damper, plan
 from damperstudio.model import library
 
 KINDS = ("power law", "oil", "friction", "steel", "skeleton", "viscoelastic", "tuned mass")
@@ -27,10 +27,10 @@ def random_device(rng, kind, name, count, stiffness, braced=None):
     return damper(model_kind, name, storeys=levels, count=int(rng.integers(1, 3)), angle=rng.uniform(0, 45), **keys)
 
 
-def random_model(seed, seconds=8):
+def random_model(seed, seconds=8, tallest=8):
     """A building, its dampers, and three motions of different steps and lengths."""
     rng = np.random.default_rng(seed)
-    count, stiffness = int(rng.integers(1, 9)), 2e8 * 10 ** rng.uniform(-0.5, 0.5)
+    count, stiffness = int(rng.integers(1, tallest + 1)), 2e8 * 10 ** rng.uniform(-0.5, 0.5)
     by_storey = stiffness * rng.uniform(0.6, 1.2, count)
     yielding = {"yield_shear": by_storey * rng.uniform(0.005, 0.02), "hardening": rng.uniform(0, 0.1)}
     ratio = rng.uniform(0.01, 0.05)
@@ -47,3 +47,31 @@ def random_model(seed, seconds=8):
         strong = motion.acceleration[first : first + int((seconds + number) / motion.dt)]
         motions[f"R{number}"] = motion.dt, strong * rng.uniform(1, 7) / motion.peak
     return frame, dampers, motions
+
+
+def random_linear_model(seed):
+    """A building and its linear dampers, from undamped to locked, with braces and tuned masses of every size."""
+    rng = np.random.default_rng(seed)
+    count, stiffness = int(rng.choice([1, 2, 5, 12, 25, 40])), 2e8 * 10 ** rng.uniform(-1, 1.5)
+    rayleigh = {"kind": "rayleigh", "ratio": rng.choice([0, 0.005, 0.02, 0.05]), "modes": [1, min(3, count)]}
+    damping = rayleigh if rng.random() < 0.7 else {"kind": "modal", "ratio": rng.choice([0, 0.02, 0.05])}
+    twists = count < 25 and rng.random() < 0.3
+    by_storey = {"stiffness": stiffness * 10 ** rng.uniform(-1, 0, count), "mass": 2e5 * rng.uniform(0.3, 1, count)}
+    frame = plan(count, damping=damping) if twists else building(count, damping=damping, **by_storey)
+    dampers = []
+    for number in range(rng.integers(0, 4)):
+        keys = {"storeys": sorted(rng.choice(count, rng.integers(1, count + 1), replace=False) + 1), "count": 2}
+        keys["coefficient"] = stiffness * 10 ** rng.uniform(-4, 0)
+        if rng.random() < 0.5:
+            keys["brace_stiffness"] = stiffness * 10 ** rng.uniform(-1, 3)
+        if twists:
+            keys |= {"direction": "xy"[rng.integers(2)], "position": rng.uniform(-8, 8)}
+        mass, omega = 10 ** rng.uniform(-3, 5), 10 ** rng.uniform(0, 2)
+        tuning = {"stiffness": mass * omega**2, "coefficient": 2 * mass * omega * rng.choice([0, 0.02, 0.2])}
+        kind, keys = [
+            ("viscous", keys),
+            ("viscoelastic", {**keys, "stiffness": stiffness * rng.uniform(0.01, 1)}),
+            ("tuned_mass", {"floors": [count], "mass": mass, **tuning}),
+        ][rng.integers(3)]
+        dampers.append(damper(kind, f"D{number}", **keys))
+    return frame, dampers

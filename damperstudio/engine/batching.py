@@ -1,6 +1,7 @@
 """Which trials share a call of a kernel."""
 
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 
 from damperstudio.engine.chain import MOST_RUNS, Chain
 from damperstudio.engine.kernels.lanes import LANES
@@ -29,10 +30,12 @@ def _of_chains(chain: Chain, trials: list[Trial]) -> Iterator[list[Trial]]:
     """Each batch takes the number of runs that wastes the fewest lanes, but no more than a core's share of the work."""
     costs = {runs: chain.cost(runs) for runs in range(1, min(MOST_RUNS, len(trials)) + 1)}
     steps = [trial.steps + 1 for trial in trials]
-    share = max(sum(steps) * min(cost / runs for runs, cost in costs.items()) / CORES, _WORTH_A_THREAD)
+    sums = [0, *accumulate(steps)]
+    share = max(sums[-1] * min(cost / runs for runs, cost in costs.items()) / CORES, _WORTH_A_THREAD)
     start = 0
     while start < len(trials):
-        fitting = (runs for runs, cost in costs.items() if runs <= len(trials) - start and cost * steps[start] <= share)
-        _, best = min(((costs[runs] / sum(steps[start : start + runs]), runs) for runs in fitting), default=(0, 1))
+        most, dearest = len(trials) - start, share / steps[start]
+        fitting = [runs for runs, cost in costs.items() if runs <= most and cost <= dearest]
+        _, best = min([(costs[runs] / (sums[start + runs] - sums[start]), runs) for runs in fitting], default=(0, 1))
         yield trials[start : start + best]
         start += best

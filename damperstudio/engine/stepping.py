@@ -118,8 +118,7 @@ def _batch(
     idle = LANES - len(trials)
     filled = [*trials, *[trials[0]] * idle]
     batch = Batch(
-        signals=np.concatenate([trial.signal.values for trial in trials]),
-        signal_starts=np.cumsum([0, *(len(trial.signal.values) for trial in trials), *[0] * idle]),
+        signals=tuple(trial.signal.for_kernel() for trial in filled),
         parts=np.array([float(trial.parts) for trial in filled]),
         last_steps=np.array([trial.steps for trial in trials] + [-1] * idle),
         history_starts=np.array(starts + [-1] * idle),

@@ -6,7 +6,7 @@ from pytest import approx
 
 import damperstudio
 from builders import HISTORY, building, damper, error_of, first_record, leaves, peaks, project, storeys
-from damperstudio.engine import nonlinear, packing
+from damperstudio.engine import nonlinear
 from damperstudio.engine.energy import PARTS
 from damperstudio.model.errors import AnalysisError
 from random_models import KINDS, random_device, random_model
@@ -62,22 +62,6 @@ def test_peaks_are_within_one_percent_of_those_at_a_far_shorter_step(seed, monke
     for path, values in leaves(first_record(run(frame, dampers, motion))):
         if path[-1].startswith("peak_") and values.max() > 1e-4:
             assert error_of(usual[path], values) < 0.01, path
-
-
-@pytest.mark.parametrize("kind", KINDS[:-1])
-def test_the_two_kernels_agree(kind, monkeypatch):
-    _, _, motions = random_model(1, seconds=3)
-    frame = building(7, yield_shear=5e5, hardening=0.05)
-    dampers = [random_device(np.random.default_rng(3), kind, "D", 7, 2e8, braced=True)]
-    monkeypatch.setattr(nonlinear, "_FIRST_STEP", 0.05)
-    chains, as_chain = [], packing.as_chain
-    monkeypatch.setattr(packing, "as_chain", lambda *given: chains.append(as_chain(*given)) or chains[-1])
-    by_chain = dict(leaves(first_record(run(frame, dampers, motions))))
-    assert chains[0]
-    monkeypatch.setattr(packing, "as_chain", lambda *_: None)
-    for path, values in leaves(first_record(run(frame, dampers, motions))):
-        if path[0] != "energy":
-            assert error_of(by_chain[path], values) < 0.003, path
 
 
 def test_a_run_that_breaks_down_names_the_record_and_the_time(monkeypatch):

@@ -10,7 +10,6 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
-from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,7 +40,7 @@ def helper(function: Function, **options: Any) -> Function:
     compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS, **options)(function)
     # numba would compile it again for each constant that it is called with.
     template = compiled.get_call_template
-    compiled.get_call_template = lambda given, keywords: template([unliteral(each) for each in given], keywords)
+    compiled.get_call_template = lambda given, keywords: template(list(map(numba.types.unliteral, given)), keywords)
     return cast(Function, compiled)
 
 

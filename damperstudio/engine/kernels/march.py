@@ -71,8 +71,7 @@ class Layout(NamedTuple):
 class Batch(NamedTuple):
     """Each lane's task, then working memory from `new_cells`, then room for the results."""
 
-    signals: np.ndarray  # (samples, channels), the lanes' one after another
-    signal_starts: np.ndarray  # (LANES + 1,)
+    signals: tuple[np.ndarray, ...]  # (samples, channels) for each lane
     parts: np.ndarray  # (LANES,) steps to a sample
     last_steps: np.ndarray  # (LANES,) negative for an idle lane
     history_starts: np.ndarray  # (LANES,) the first row of `history`; negative to keep none
@@ -137,14 +136,13 @@ def _write_results(layout: Layout, batch: Batch, lane: int) -> None:
 @lean_helper
 def _read_signals(batch: Batch, step: int) -> None:
     for lane in range(LANES):
-        start, samples = batch.signal_starts[lane], batch.signal_starts[lane + 1] - batch.signal_starts[lane]
-        position = step / batch.parts[lane]
-        sample = max(min(int(position), samples - 2), 0)
-        for channel in range(batch.signals.shape[1]):
+        signal, position = batch.signals[lane], step / batch.parts[lane]
+        sample = min(int(position), len(signal) - 2)
+        for channel in range(signal.shape[1]):
             value = 0.0
             if step <= batch.last_steps[lane]:
-                value = batch.signals[start + sample, channel]
-                value += (position - sample) * (batch.signals[start + sample + 1, channel] - value)
+                value = signal[sample, channel]
+                value += (position - sample) * (signal[sample + 1, channel] - value)
             batch.totals[TOTALS + channel, lane] = value
 
 

@@ -1,0 +1,115 @@
+"""The single-precision kernel for chains of floors, against the general one and against closed forms."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import damperstudio
+from builders import HISTORY, building, damper, error_of, first_record, leaves, project, storeys
+from damperstudio.engine import nonlinear, packing
+from random_models import KINDS, random_device, random_model
+
+RAYLEIGH, MODAL = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 3]}, {"kind": "modal", "ratio": 0.03}
+
+
+def run(frame, dampers, motions, keep="peaks"):
+    study = {**HISTORY, "baseline": "none", "keep": keep}
+    return damperstudio.run(project(frame, dampers, [study], motions=motions), "history")
+
+
+@pytest.fixture
+def chains(monkeypatch):
+    found, as_chain = [], packing.as_chain
+    monkeypatch.setattr(packing, "as_chain", lambda *given: found.append(as_chain(*given)) or found[-1])
+    return found
+
+
+@pytest.fixture(params=["chain", "general"])
+def either_kernel(request, monkeypatch):
+    if request.param == "general":
+        monkeypatch.setattr(packing, "as_chain", lambda *_: None)
+
+
+@pytest.mark.parametrize("damping", [RAYLEIGH, MODAL], ids=["rayleigh", "modal"])
+@pytest.mark.parametrize("braced", [True, False], ids=["braced", "rigid"])
+@pytest.mark.parametrize("kind", KINDS[:-1])
+def test_the_two_kernels_agree(kind, braced, damping, chains, monkeypatch):
+    motions = {"R": random_model(1, seconds=3)[2]["R0"]}
+    frame = building(7, yield_shear=5e5, hardening=0.05, damping=damping)
+    dampers = [random_device(np.random.default_rng(3), kind, "D", 7, 2e8, braced)]
+    monkeypatch.setattr(nonlinear, "_FIRST_STEP", 0.05)
+    by_chain = first_record(run(frame, dampers, motions))
+    assert chains[0]
+    monkeypatch.setattr(packing, "as_chain", lambda *_: None)
+    wanted, got = first_record(run(frame, dampers, motions)), dict(leaves(by_chain))
+    for path, values in leaves(wanted):
+        if path[0] != "energy":
+            assert error_of(got[path], values) < 0.003, path
+        elif path[1] != "error":
+            assert got[path] == approx(values, abs=0.003 * wanted["energy"]["input"]), path
+
+
+@pytest.mark.parametrize(("count", "damping"), [(3, RAYLEIGH), (11, MODAL), (37, RAYLEIGH)])
+@pytest.mark.parametrize("braced", [True, False], ids=["braced", "rigid"])
+def test_no_result_depends_on_how_runs_share_the_lanes(count, damping, braced, chains):
+    rng = np.random.default_rng(count)
+    frame = building(count, stiffness=6e8, yield_shear=3e6, hardening=0.05, damping=damping)
+    dampers = [random_device(rng, "power law", "P", count, 6e8, braced), random_device(rng, "steel", "S", count, 6e8)]
+    motions = {f"{seed} {k}": motion for seed in range(4) for k, motion in random_model(seed, seconds=2)[2].items()}
+    together = run(frame, dampers, motions, "histories").to_dict()["records"]
+    assert chains[0]
+    for name, motion in motions.items():
+        assert run(frame, dampers, {name: motion}).to_dict()["records"][name] == together[name]
+
+
+def test_entries_of_one_law_share_a_layer_and_answer_as_one_entry(chains):
+    motions, keys = {"R": random_model(2, seconds=3)[2]["R0"]}, {"exponent": 0.4, "coefficient": 1e6}
+    apart = [damper(name="L", storeys=[1, 2], **keys), damper(name="U", storeys=[3, 4], **keys)]
+    split = first_record(run(building(4), apart, motions))
+    whole = first_record(run(building(4), [damper(storeys=[1, 2, 3, 4], **keys)], motions))
+    assert len(chains[0].laws) == 1
+    assert storeys(split)["peak_drift"] == approx(storeys(whole)["peak_drift"], rel=0.003)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e4])
+def test_single_precision_holds_for_a_model_of_any_weight(scale, chains):
+    def drifts(scale):
+        sizes = {"mass": 2e5 * scale, "stiffness": 2e8 * scale, "yield_shear": 1e6 * scale}
+        devices = [
+            damper(name="B", storeys=[1, 2], exponent=0.3, coefficient=1e6 * scale, brace_stiffness=4e8 * scale),
+            damper("friction", "R", storeys=[2, 3], slip_force=2e5 * scale),
+        ]
+        found = run(building(4, hardening=0.05, **sizes), devices, {"R": random_model(2, seconds=3)[2]["R0"]})
+        return storeys(first_record(found))["peak_drift"]
+
+    assert drifts(scale) == approx(drifts(1), rel=1e-3)
+    assert all(chains)
+
+
+def test_rounding_does_not_build_up_over_a_million_steps(chains, monkeypatch):
+    """Storeys that never yield must answer as a linear building does."""
+    motions = {"R": random_model(1)[2]["R0"]}
+    wanted = storeys(first_record(run(building(10, damping=RAYLEIGH), [], motions)))
+    monkeypatch.setattr(nonlinear, "_FIRST_STEP", 5e-4)
+    got = storeys(first_record(run(building(10, damping=RAYLEIGH, yield_shear=1e12), [], motions)))
+    assert chains[0]
+    for key in ("peak_displacement", "peak_drift", "peak_acceleration"):
+        assert error_of(got[key], wanted[key]) < 1e-3
+    assert got["residual_drift"].max() < 1e-9
+
+
+def test_a_stuck_building_follows_a_record_that_starts_abruptly(either_kernel):
+    ground = 3.0 * np.cos(np.arange(200) / 10)
+    stuck = [damper("friction", storeys=[1, 2, 3], slip_force=1e7)]
+    found = storeys(first_record(run(building(3), stuck, {"R": (0.01, ground)})))
+    assert found["peak_acceleration"] == approx([3.0] * 3, rel=1e-3)
+    assert found["peak_drift"].max() < 1e-8
+
+
+def test_a_crest_of_acceleration_between_steps_is_found(either_kernel, monkeypatch):
+    """In this model, a step and twice that step both pass 1.7 % under one crest."""
+    frame, dampers, motions = random_model(441, seconds=4)
+    got = storeys(first_record(run(frame, dampers, {"R": motions["R0"]})))
+    monkeypatch.setattr(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 16)
+    wanted = storeys(first_record(run(frame, dampers, {"R": motions["R0"]})))
+    assert error_of(got["peak_acceleration"], wanted["peak_acceleration"]) < 0.01
