@@ -1,33 +1,44 @@
-"""The error of nonlinear peaks on random models, against runs at a sixteenth of the first step."""
+"""The error of nonlinear peaks on random models, against the general kernel at a sixteenth of the first step."""
 
 from collections import defaultdict
+from unittest.mock import patch
 
 import numpy as np
 from timing import machine
 
 import damperstudio
 from builders import HISTORY, error_of, leaves, project
-from damperstudio.engine import nonlinear
+from damperstudio.engine import nonlinear, packing
 from random_models import random_model
 
+SEEDS = range(20_000, 21_000)
+
 print(machine())
-errors, warned, usual_step = defaultdict(list), 0, nonlinear._FIRST_STEP
-for seed in range(100, 160):
-    frame, dampers, motions = random_model(seed, seconds=4)
+errors, warned, missed = defaultdict(list), 0, {}
+for seed in SEEDS:
+    frame, dampers, motions = random_model(seed, seconds=4, tallest=24 if seed % 4 == 0 else 8)
     opened = project(frame, dampers, [{**HISTORY, "keep": "peaks"}], motions={"R": motions["R0"]})
-    nonlinear._FIRST_STEP = usual_step
     usual = damperstudio.run(opened, "history")
     if usual.warnings:
         warned += 1
         continue
-    nonlinear._FIRST_STEP = usual_step / 16
+    with (
+        patch.object(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 16),
+        patch.object(packing, "as_chain", lambda *_: None),
+    ):
+        converged = damperstudio.run(opened, "history")
     worst, got = defaultdict(float), dict(leaves(usual["mean"]))
-    for path, values in leaves(damperstudio.run(opened, "history")["mean"]):
-        if path[-1].startswith("peak_") and values.max() > (1 if "shear" in path[-1] else 1e-4):
+    for path, values in leaves(converged["mean"]):
+        # Under a thousandth of the weight that 1 m/s² gives a floor, or a tenth of a millimetre, a peak is as nothing.
+        if path[-1].startswith("peak_") and values.max() > (200 if path[-1].endswith(("shear", "force")) else 1e-4):
             worst[path[-1]] = max(worst[path[-1]], error_of(got[path], values))
     for key, error in worst.items():
         errors[key].append(error)
-print(f"{warned} runs warned, and are left out")
+        if error > 0.01:
+            missed[seed] = [(d["kind"], d.get("rule") or d.get("exponent"), "brace_stiffness" in d) for d in dampers]
+print(f"{warned} of {len(SEEDS)} runs warned, and are left out")
 for key, found in errors.items():
     over = sum(error > 0.01 for error in found)
     print(f"{key}: median {np.median(found):.2%}, worst {max(found):.2%}, {over} of {len(found)} over 1 %")
+for seed, devices in missed.items():
+    print(f"Over 1 % in model {seed}, whose devices and braces are {devices}")

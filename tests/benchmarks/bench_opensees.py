@@ -38,6 +38,7 @@ def model(count, work, records):
         "linear": ({}, damper(storeys=levels, coefficient=coefficient)),
         "friction": (yielding, damper("friction", storeys=levels, slip_force=force, brace_stiffness=stiffness)),
         "power law": ({}, damper(storeys=levels, coefficient=2 * force, exponent=0.35, brace_stiffness=stiffness)),
+        "unbraced power law": ({}, damper(storeys=levels, coefficient=2 * force, exponent=0.35)),
     }[work]
     damping = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 3]}
     frame = building(count, mass=MASS, stiffness=stiffness, damping=damping, **keys)
@@ -91,6 +92,16 @@ def opensees(opened, record, parts, solver, algorithm, folder):
     return None if failed else {name: np.loadtxt(file, ndmin=2)[2] for name, file in files.items()}
 
 
+def algorithms_for(opened):
+    """The surest first. Plain Newton cycles on a power law with no brace."""
+    device = opened.model.dampers[0]
+    if device.is_linear:
+        return [("Linear", "-factorOnce")]
+    if device.brace_stiffness is None:
+        return [("NewtonLineSearch",), ("KrylovNewton",)]
+    return [("Newton",), ("ModifiedNewton", "-factoronce")]
+
+
 def longest_steps(opened, record, ours, folder, criteria=("drift", "all")):
     """The fewest steps to a sample that keep OpenSees within 1 %: on drift alone, and on every peak recorded."""
     wanted = {
@@ -100,18 +111,19 @@ def longest_steps(opened, record, ours, folder, criteria=("drift", "all")):
     }
     found = {}
     for parts in PARTS:
-        if got := opensees(opened, record, parts, SOLVERS[0], ("Newton",), folder):
+        if got := opensees(opened, record, parts, SOLVERS[0], algorithms_for(opened)[0], folder):
             for name, keys in (("drift", ["drift"]), ("all", list(wanted))):
                 if all(error_of(got[key], wanted[key]) < 0.01 for key in keys):
                     found.setdefault(name, parts)
         if found.keys() >= set(criteria):
             return found
-    raise SystemExit(f"OpenSees never came within 1 % of our peaks under {record.name}")
+    if "drift" in found:
+        return found
+    raise SystemExit(f"OpenSees never came within 1 % of our drifts under {record.name}")
 
 
 def fastest_settings(opened, record, parts, folder):
-    linear = opened.model.dampers[0].is_linear
-    algorithms = [("Linear", "-factorOnce")] if linear else [("Newton",), ("ModifiedNewton", "-factoronce")]
+    algorithms = algorithms_for(opened)
     settings = [(s, a) for s in SOLVERS for a in algorithms if opensees(opened, record, parts, s, a, folder)]
     return min(settings, key=lambda each: best_time(partial(opensees, opened, record, parts, *each, folder), 1))
 
@@ -123,15 +135,17 @@ def compare(count, work, records, folder):
         bare_building.cache_clear()
         return damperstudio.run(opened, "history")
 
-    result, ours = run(), best_time(run, 15)
+    result, ours = run(), np.inf
     theirs, settings = {"drift": 0.0, "all": 0.0}, None
     for record in opened.model.records:
         steps = longest_steps(opened, record, result["records"][record.name], folder)
         settings = settings or fastest_settings(opened, record, steps["drift"], folder)
+        if "all" not in steps:
+            theirs["all"] = np.nan
         for name, parts in steps.items():
             repeats = 3 if len(records) == 1 else 1
             theirs[name] += best_time(partial(opensees, opened, record, parts, *settings, folder), repeats)
-    ours = min(ours, best_time(run, 15))
+            ours = min(ours, best_time(run, 10 * repeats**2 // 3))  # in turn, so that both meet the same machine
     ratios = " | ".join(f"{1e3 * seconds:.0f} ms, {seconds / ours:.0f}×" for seconds in theirs.values())
     print(f"| {work}, {len(records)} | {count} | {1e3 * ours:.2f} ms | {ratios} |", flush=True)
 
@@ -142,7 +156,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         ops.logFile(str(Path(temporary) / "log"), "-noEcho")
         for size in [int(word) for word in sys.argv[1:]] or (10, 50):
-            for kind in ("linear", "friction", "power law"):
+            for kind in ("linear", "friction", "power law", "unbraced power law"):
                 compare(size, kind, ONE, Path(temporary))
             for kind in ("friction", "power law"):
                 compare(size, kind, SUITE, Path(temporary))

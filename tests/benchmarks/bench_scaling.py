@@ -17,7 +17,7 @@ def seconds(opened):
         damperstudio.run(opened, "history")
 
     run()
-    return best_time(run, 7)
+    return best_time(run, 15)
 
 
 def working_memory(work, repeats):
@@ -35,7 +35,7 @@ def working_memory(work, repeats):
 
 
 print(machine())
-for work in ("linear", "friction", "power law"):
+for work in ("linear", "friction", "power law", "unbraced power law"):
     storeys = " and ".join(f"{seconds(model(10 * n, work, ONE)) / seconds(model(n, work, ONE)):.1f}×" for n in (5, 10))
     few, many = (seconds(model(10, work, [{**ONE[0], "name": f"R{n}"} for n in range(count)])) for count in (8, 80))
     memory = f"{working_memory(work, 1):.0f} kB, and {working_memory(work, 100):.0f} kB for a record 100 times as long"
