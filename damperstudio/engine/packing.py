@@ -88,6 +88,11 @@ class Packed:
 
         return self.layout.kind if isinstance(self.layout, Chain) else flat(self.layout)
 
+    @cached_property
+    def plastic_units(self) -> np.ndarray:
+        """What a kernel counts for a metre of each link's plastic deformation."""
+        return np.where(self.laws == kernel.BILINEAR, self.links[:, kernel.P0], 1.0)
+
     @property
     def first_order(self) -> bool:
         """Whether errors fall only in proportion to the step, as they do where a link can stick."""

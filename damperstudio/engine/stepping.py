@@ -63,9 +63,7 @@ class Outcome:
             stroke=stroke,
             velocity=velocity,
             work=work,
-            plastic=np.divide(
-                plastic, packed.links[:, laws.P0], out=plastic.copy(), where=packed.laws == laws.BILINEAR
-            ),
+            plastic=plastic / packed.plastic_units,
             last=last[: n + links],
             energy=stepped_energies(system, last, peak_input=self.row[-2]),
             histories=self._histories(),

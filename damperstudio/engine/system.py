@@ -99,9 +99,7 @@ class System:
 
     def strain_energy(self, u: np.ndarray, f: np.ndarray) -> np.ndarray:
         """In the elastic members, for one instant or a history."""
-        return (
-            ((u @ self.stiffness) * u).sum(axis=-1) + (((f * self.count) @ self.joint_flexibility) * f).sum(axis=-1)
-        ) / 2
+        return (np.vecdot(u @ self.stiffness, u) + np.vecdot((f * self.count) @ self.joint_flexibility, f)) / 2
 
     @property
     def storey_links(self) -> int:

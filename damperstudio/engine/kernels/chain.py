@@ -37,9 +37,17 @@ def _signal_at(signal: np.ndarray, position: float) -> float:
 def _read_block(chains: Chains, run: int, signal: np.ndarray, first_step: int) -> None:
     loads, per_part = single_cells(chains.loads), 1 / chains.parts[run]
     own = abs(single_cells(chains.owners)[0] - run) < 0.5
-    for k in range(BLOCK + 1):
-        step = first_step + k
-        loads[k] = where(own, _signal_at(signal, step * per_part) if step <= chains.last_steps[run] else 0.0, loads[k])
+    k, live = 0, min(BLOCK, chains.last_steps[run] - first_step)
+    while k <= live:
+        # The steps up to the next sample lie on one line.
+        position = (first_step + k) * per_part
+        sample = min(int(position), len(signal) - 2)
+        rise = signal[np.uintp(sample + 1)] - signal[np.uintp(sample)]
+        value, end = singles(signal[np.uintp(sample)] + (position - sample) * rise), (sample + 1) * chains.parts[run]
+        for _ in range(max(min(int(end) - first_step, live) - k, 0) + 1):
+            loads[k], value, k = where(own, value, loads[k]), value + rise * per_part, k + 1
+    for rest in range(k, BLOCK + 1):
+        loads[rest] = where(own, 0.0, loads[rest])
 
 
 @lean_helper

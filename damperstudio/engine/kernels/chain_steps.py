@@ -13,6 +13,7 @@ from damperstudio.engine.kernels.lanes import (
     SINGLES,
     Cells,
     Lanes,
+    Mask,
     cells,
     from_above,
     from_below,
@@ -24,8 +25,10 @@ from damperstudio.engine.kernels.lanes import (
 
 
 @lean_helper
-def _move_storey(cell: Cells, change: Lanes, codes: np.ndarray, links: Cells, stride: int) -> tuple[Lanes, Lanes]:
-    """Returns its shear, and the velocity of its drift. Its links are `stride` cells apart."""
+def _move_storey(
+    cell: Cells, change: Lanes, codes: np.ndarray, links: Cells, stride: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Returns its shear, that with its damping, and the power lost. Its links are `stride` cells apart."""
     drift, growth = cell[c.DRIFT] + change, change - cell[c.CHANGE]
     shear, rate = cell[c.STIFFNESS] * drift, change + 0.5 * growth
     for layer in range(len(codes)):
@@ -39,7 +42,8 @@ def _move_storey(cell: Cells, change: Lanes, codes: np.ndarray, links: Cells, st
         shear += link[c.WEIGHT] * stretch
     cell[c.DRIFT], cell[c.CHANGE] = drift, change
     cell[c.PEAK_DRIFT] = larger(cell[c.PEAK_DRIFT], abs(drift))
-    return shear, rate
+    viscous = cell[c.DAMPING] * rate
+    return shear, shear + viscous, viscous * rate
 
 
 @lean_helper
@@ -81,9 +85,58 @@ def _spread_damping(chains: Chains) -> None:
 
 
 @lean_helper
+def _explicit_step(
+    storeys: Cells,
+    count: int,
+    links: Cells,
+    codes: np.ndarray,
+    lowest: Lanes,
+    joined_above: Mask,
+    step: int,
+    load: Lanes,
+) -> None:
+    """Goes down the cells, and then moves the top one's floors."""
+    above = top_own = top_lost = lowest
+    for b in range(count - 1, -1, -1):
+        cell = storeys + b * STOREY_WIDTH
+        change = cell[c.MOVE] - (cell[c.MOVE - STOREY_WIDTH] if b else lowest)
+        shear, own, lost = _move_storey(cell, change, codes, links + b * LINK_WIDTH, count * LINK_WIDTH)
+        cell[c.PEAK_SHEAR] = larger(cell[c.PEAK_SHEAR], abs(shear))
+        if b == count - 1:
+            top_own, top_lost = own, lost
+        else:
+            _note_acceleration(cell, step, _move_floor(cell, above - own, lost, load))
+        above = own
+    top, above = storeys + (count - 1) * STOREY_WIDTH, where(joined_above, from_above(above), 0.0)
+    _note_acceleration(top, step, _move_floor(top, above - top_own, top_lost, load))
+
+
+@lean_helper
+def _implicit_step(
+    chains: Chains, lowest: Lanes, joined_below: Mask, joined_above: Mask, step: int, load: Lanes
+) -> None:
+    count, storeys, links = len(chains.storey_cells), single_cells(chains.storey_cells), single_cells(chains.link_cells)
+    rigid, below = single_cells(chains.rigid_cells), lowest
+    for b in range(count):
+        cell, further = storeys + b * STOREY_WIDTH, rigid + b * RIGID_WIDTH
+        change, below = cell[c.MOVE] - below, cell[c.MOVE]
+        shear, own, lost = _move_storey(cell, change, chains.laws, links + b * LINK_WIDTH, count * LINK_WIDTH)
+        further[c.SHEAR], further[c.RESISTANCE], cell[c.LOST] = shear, own, cell[c.LOST] + lost
+    solve_rigid(chains, joined_below, joined_above, load)
+    above = where(joined_above, from_above(rigid[c.RESISTANCE]), 0.0)
+    for b in range(count - 1, -1, -1):
+        cell, own = storeys + b * STOREY_WIDTH, rigid[b * RIGID_WIDTH + c.RESISTANCE]
+        absolute, above = _move_floor(cell, above - own, singles(0.0), load), own
+        if chains.laws[chains.rigid] == laws.OIL:
+            _note_acceleration(cell, step, absolute)
+        else:
+            cell[c.PEAK_ACCELERATION] = larger(cell[c.PEAK_ACCELERATION], abs(absolute))
+
+
+@lean_helper
 def take_steps(chains: Chains, first: int, done: int, until: int) -> None:
-    """Within the block that starts at step `first`. Each goes down the cells, then moves the top one's floors."""
-    count, codes, rigid = len(chains.storey_cells), chains.laws, single_cells(chains.rigid_cells)
+    """Within the block that starts at step `first`."""
+    count, codes = len(chains.storey_cells), chains.laws
     storeys, links, wide = single_cells(chains.storey_cells), single_cells(chains.link_cells), cells(chains.wide_cells)
     owners, top = single_cells(chains.owners)[0] + 1, storeys + (count - 1) * STOREY_WIDTH
     joined_below, joined_above = abs(from_below(owners) - owners) < 0.5, abs(from_above(owners) - owners) < 0.5
@@ -96,34 +149,7 @@ def take_steps(chains: Chains, first: int, done: int, until: int) -> None:
             if codes[layer] not in (c.STOREY, laws.BILINEAR) and layer != chains.rigid:
                 own_links, own_wide = links + layer * count * LINK_WIDTH, wide + layer * count * PARTS * WIDE_WIDTH
                 step_layer(codes[layer], count, storeys, lowest, own_links, own_wide)
-
-        above = top_own = top_lost = lowest
-        for b in range(count - 1, -1, -1):
-            cell = storeys + b * STOREY_WIDTH
-            change = cell[c.MOVE] - (cell[c.MOVE - STOREY_WIDTH] if b else lowest)
-            shear, rate = _move_storey(cell, change, codes, links + b * LINK_WIDTH, count * LINK_WIDTH)
-            own, lost = shear + cell[c.DAMPING] * rate, cell[c.DAMPING] * rate * rate
-            if chains.rigid >= 0:
-                rigid[b * RIGID_WIDTH + c.SHEAR], rigid[b * RIGID_WIDTH + c.RESISTANCE] = shear, own
-                cell[c.LOST] += lost
-                continue
-            cell[c.PEAK_SHEAR] = larger(cell[c.PEAK_SHEAR], abs(shear))
-            if b == count - 1:
-                top_own, top_lost = own, lost
-            else:
-                _note_acceleration(cell, step, _move_floor(cell, above - own, lost, load))
-            above = own
         if chains.rigid < 0:
-            above = where(joined_above, from_above(above), 0.0)
-            _note_acceleration(top, step, _move_floor(top, above - top_own, top_lost, load))
-            continue
-
-        solve_rigid(chains, joined_below, joined_above, load)
-        above = where(joined_above, from_above(rigid[c.RESISTANCE]), 0.0)
-        for b in range(count - 1, -1, -1):
-            cell, own = storeys + b * STOREY_WIDTH, rigid[b * RIGID_WIDTH + c.RESISTANCE]
-            absolute, above = _move_floor(cell, above - own, singles(0.0), load), own
-            if codes[chains.rigid] == laws.OIL:
-                _note_acceleration(cell, step, absolute)
-            else:
-                cell[c.PEAK_ACCELERATION] = larger(cell[c.PEAK_ACCELERATION], abs(absolute))
+            _explicit_step(storeys, count, links, codes, lowest, joined_above, step, load)
+        else:
+            _implicit_step(chains, lowest, joined_below, joined_above, step, load)
