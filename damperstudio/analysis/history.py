@@ -12,6 +12,7 @@ from damperstudio.analysis.shaking import Shake, bearings, floor_forces, shakes
 from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.solve import resampled, responses, subsamples
+from damperstudio.engine.sticking import stuck_together
 from damperstudio.engine.system import Case, Response
 from damperstudio.model.dampers import BARE, BOUNDS, Damper
 from damperstudio.model.errors import InputError, Ref
@@ -129,6 +130,8 @@ class _Suite:
     def _cautions(self, response: Response) -> Iterator[str]:
         for what, error in response.doubts.items():
             yield f"peak {what} did not converge{self._which}, and may be off by about {error:.0%}"
+        for first, second in stuck_together(self.system, response.velocity):
+            yield f'"{first}" and "{second}" stay stuck side by side{self._which}, so either may carry all the force'
         for gap in self.system.gaps:
             if gap.width is not None and gap.closing(response.probes).max() > gap.width:
                 yield f'"{gap.first}" and "{gap.second}" close their gap{self._which}; pounding is not modelled'

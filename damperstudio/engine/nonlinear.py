@@ -1,17 +1,19 @@
 """Time histories of a nonlinear system, each repeated at shorter steps until its peaks have converged."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from damperstudio.engine.batching import batches
+from damperstudio.engine.chain import Chain
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.packing import Packed, pack
 from damperstudio.engine.pool import as_finished
 from damperstudio.engine.stepping import Outcome, Trial, run_batch
-from damperstudio.engine.system import Case, Loading, Response, Signal
+from damperstudio.engine.system import Case, Loading, Response, Signal, System
 from damperstudio.engine.yardstick import Yardstick
 
 # The error allowed in any peak, as estimated from two steps. Half of the promised 1 %, since it is only an estimate.
@@ -20,6 +22,8 @@ _BALANCE_TOLERANCE = 0.01
 # In radians of the highest frequency to a step. Central differences are stable up to 2.
 _FIRST_STEP = 0.42
 _MOST_REFINEMENT = 64
+# Past these, the fault may be rounding, which a shorter step makes worse. A load held for long can bring it out.
+_SINGLE_REFINEMENT, _SINGLE_BALANCE = 16, 0.002
 _MOST_STEPS = 40_000_000
 # How many runs are in hand at once. It bounds the memory, and the wait for the first answers.
 _RUNS_AT_ONCE = 64
@@ -41,48 +45,55 @@ def _usual_parts(packed: Packed, signal: Signal, index: int, stretch: float = 1)
 
 @dataclass(eq=False)
 class _Run:
+    """It starts in single precision if it can. Only a clear answer is taken from there: otherwise it starts again."""
+
     index: int
-    packed: Packed
-    yardstick: Yardstick
+    prepare: Callable[[bool], tuple[Packed, Yardstick]]  # given whether double precision is needed
     signal: Signal
     keep: bool
-    finest: float = 0
-    error: float = math.inf  # as last estimated
     outcomes: list[Outcome] = field(default_factory=list)
 
-    def first_trials(self) -> list[Trial]:
+    def start(self, double: bool = False) -> list[Trial]:
         """A step that is usually short enough, and twice that, to check it against."""
+        self.packed, self.yardstick = self.prepare(double)
+        self.outcomes, self.error, self.single = [], math.inf, isinstance(self.packed.layout, Chain)
         usual, most = _usual_parts(self.packed, self.signal, self.index), _MOST_STEPS // len(self.signal.values)
-        self.finest = min(_MOST_REFINEMENT * max(usual, 2), most)
+        self.finest = min(min(_MOST_REFINEMENT, _SINGLE_REFINEMENT if self.single else math.inf) * max(usual, 2), most)
         parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.stretch)
         return [Trial(self.packed, self.signal, parts / 2, False), Trial(self.packed, self.signal, parts, self.keep)]
 
-    def judge(self, control: Control) -> Response | Trial:
-        """The answer, or else a trial at a shorter step."""
+    def judge(self, control: Control) -> Response | list[Trial]:
+        """The answer, or else more trials."""
         coarse, fine = sorted(self.outcomes, key=lambda outcome: outcome.trial.parts)
         self.outcomes = [Outcome(fine.trial, fine.row, None)]
-        parts = fine.trial.parts
-        last = 2 * parts > self.finest
-        if fine.failed_at is not None and last:
-            raise SolverError(f"the solution breaks down at {fine.failed_at:.3f} s", self.index)
-        if fine.failed_at is not None or (coarse.failed_at is not None and not last):
-            return Trial(self.packed, self.signal, 2 * parts, self.keep)
+        finer = [Trial(self.packed, self.signal, 2 * fine.trial.parts, self.keep)]
+        last = finer[0].parts > self.finest
+        if fine.failed_at is not None or coarse.failed_at is not None:
+            if not last:
+                return finer
+            if self.single:
+                return self.start(double=True)
+            if fine.failed_at is not None:
+                raise SolverError(f"the solution breaks down at {fine.failed_at:.3f} s", self.index)
+        if self.single and self.yardstick.rounding(fine) > _TOLERANCE:
+            return self.start(double=True)
         errors = self.yardstick.errors(coarse, fine)
         earlier, self.error = self.error, errors.max()
         settled = self.error <= _TOLERANCE and (earlier <= 3 * _TOLERANCE or not self.yardstick.fickle)
         if not settled and not last:
-            return Trial(self.packed, self.signal, 2 * parts, self.keep)
+            return finer
+        response = fine.response()
+        if self.single:
+            return response if settled and response.energy["error"] <= _SINGLE_BALANCE else self.start(double=True)
+
         if not errors[self.yardstick.essential].max() <= 2 * _TOLERANCE:
             time = _parting_time(coarse.trial, fine.trial, control)
             raise SolverError(f"the motion does not converge: from {time:.3f} s on, it depends on the step", self.index)
-        response = fine.response()
         if not response.energy["error"] <= _BALANCE_TOLERANCE:
             if not last:
-                return Trial(self.packed, self.signal, 2 * parts, self.keep)
+                return finer
             words = f"the energy is off by {response.energy['error']:.1%} at the end, {self.signal.duration:.4g} s"
             raise SolverError(words, self.index)
-        if self.error <= 2 * _TOLERANCE:
-            return response
         named = sorted(zip(errors.tolist(), self.yardstick.names, strict=True))
         return replace(response, doubts={name: error for error, name in named if error > 2 * _TOLERANCE})
 
@@ -91,15 +102,18 @@ def nonlinear_responses(
     cases: Sequence[Case], loading: Loading, keep: bool, control: Control, motion_only: bool = False
 ) -> Iterator[tuple[int, Response]]:
     """The response in each case, with its position, as it ends. No answer depends on what else is run with it."""
-    prepared: dict[int, tuple[Packed, Yardstick]] = {}
-    for case in cases:
-        if id(case.system) not in prepared:
-            prepared[id(case.system)] = (packed := pack(case.system, loading)), Yardstick(packed, motion_only)
-    waiting = [_Run(index, *prepared[id(case.system)], case.signal, keep) for index, case in enumerate(cases)]
+    prepared: dict[tuple[int, bool], tuple[Packed, Yardstick]] = {}
+
+    def prepare(system: System, double: bool) -> tuple[Packed, Yardstick]:
+        if (key := (id(system), double)) not in prepared:
+            prepared[key] = (packed := pack(system, loading, double)), Yardstick(packed, motion_only)
+        return prepared[key]
+
+    waiting = [_Run(index, partial(prepare, case.system), case.signal, keep) for index, case in enumerate(cases)]
     owners: dict[Trial, _Run] = {}
     while waiting or owners:
-        room = _RUNS_AT_ONCE - len(owners)
-        owners |= {trial: run for run in waiting[:room] for trial in run.first_trials()}
+        room = max(_RUNS_AT_ONCE - len(owners), 0)
+        owners |= {trial: run for run in waiting[:room] for trial in run.start()}
         del waiting[:room]
         for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches(owners)):
             control.check()
@@ -108,10 +122,10 @@ def nonlinear_responses(
                 run.outcomes.append(outcome)
                 if len(run.outcomes) == 2:
                     verdict = run.judge(control)
-                    if isinstance(verdict, Trial):
-                        owners[verdict] = run
-                    else:
+                    if isinstance(verdict, Response):
                         yield run.index, verdict
+                    else:
+                        owners |= dict.fromkeys(verdict, run)
 
 
 def rough_responses(

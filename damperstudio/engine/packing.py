@@ -74,6 +74,8 @@ class Packed:
     """`links` has one row of cells for each link."""
 
     system: System
+    loading: Loading
+    rigid: np.ndarray  # whether each link is solved for within a step
     layout: Layout | Chain
     laws: np.ndarray
     links: np.ndarray
@@ -93,13 +95,14 @@ class Packed:
         """What a kernel counts for a metre of each link's plastic deformation."""
         return np.where(self.laws == kernel.BILINEAR, self.links[:, kernel.P0], 1.0)
 
-    @property
+    @cached_property
     def first_order(self) -> bool:
         """Whether errors fall only in proportion to the step, as they do where a link can stick."""
-        return self.layout.rigid >= 0 if isinstance(self.layout, Chain) else len(self.layout.rigid) > 0
+        return bool(self.rigid.any())
 
 
-def pack(system: System, loading: Loading) -> Packed:
+def pack(system: System, loading: Loading, double: bool = False) -> Packed:
+    """With `double`, never for the chain kernel, which works in single precision."""
     count, flexibility = system.count, np.diagonal(system.flexibility)
     coupled = np.zeros(len(count), bool)
     if np.count_nonzero(system.flexibility) > np.count_nonzero(flexibility):
@@ -125,8 +128,10 @@ def pack(system: System, loading: Loading) -> Packed:
     coupling = np.ascontiguousarray(system.flexibility[among][:, among])
     np.fill_diagonal(coupling, 0)
     omega = _highest_omega(system, stiffest, among, coupling)
-    if not flexibility[rigid].any() and (chain := as_chain(system, loading, codes, links, ~explicit, omega)):
-        return Packed(system, chain, codes, links, chain.highest_omega)
+    if not (double or flexibility[rigid].any()) and (
+        chain := as_chain(system, loading, codes, links, ~explicit, omega)
+    ):
+        return Packed(system, loading, rigid, chain, codes, links, chain.highest_omega)
 
     rows = compressed(system.rows)
     shape, damping = skyline_of(system.damping, rows, np.flatnonzero(~explicit))
@@ -148,7 +153,7 @@ def pack(system: System, loading: Loading) -> Packed:
         forces=loading.forces,
         ground=loading.ground,
     )
-    return Packed(system, layout, codes, links, omega)
+    return Packed(system, loading, rigid, layout, codes, links, omega)
 
 
 def _highest_omega(system: System, stiffest: np.ndarray, coupled: np.ndarray, coupling: np.ndarray) -> float:

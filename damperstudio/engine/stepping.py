@@ -102,10 +102,24 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
         )
     else:
         march(layout, _batch(layout, trials, starts, results, history), stop)
-    return [
+    outcomes = [
         Outcome(trial, row, history[start : start + count] if count else None)
         for trial, row, start, count in zip(trials, results, starts, kept, strict=True)
     ]
+    if (packed := trials[0].packed).first_order and laws.COULOMB not in packed.laws:
+        for outcome in outcomes:
+            _start_at_rest(outcome)
+    return outcomes
+
+
+def _start_at_rest(outcome: Outcome) -> None:
+    """A kernel gives a rigid dashpot, at time zero, its force over the first half step. At that instant it has none."""
+    loading, mass = outcome.trial.packed.loading, outcome.trial.packed.system.mass
+    n, acceleration = len(mass), outcome.trial.signal.values[0] @ ((loading.forces + mass * loading.ground) / mass)
+    outcome.row[n : 2 * n] = np.maximum(outcome.row[n : 2 * n], np.abs(acceleration))
+    if outcome.history is not None:
+        outcome.history[0] = 0
+        outcome.history[0, -len(ENERGIES) - n : -len(ENERGIES)] = acceleration
 
 
 def _batch(

@@ -4,18 +4,15 @@ import numpy as np
 
 from damperstudio.engine.chain import Chain
 from damperstudio.engine.kernels.laws import BILINEAR
-from damperstudio.engine.laws import Coulomb, KelvinVoigt, Law, PowerLaw, SkeletonShift
+from damperstudio.engine.laws import KelvinVoigt, PowerLaw, SkeletonShift
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
+from damperstudio.engine.sticking import sticks
 from damperstudio.engine.system import EDGES, Family
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
 _ESSENTIAL = ("displacement", "drift")
-
-
-def _sticks(law: Law) -> bool:
-    return isinstance(law, Coulomb) or (isinstance(law, PowerLaw) and bool(law.exponent.min() < 0.3))
 
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
@@ -41,8 +38,8 @@ class Yardstick:
         self.stretch = min(max(n / 14, 1), 2) if smooth else 1
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
-        sticks = packed.first_order and any(_sticks(family.law) for family in system.families)
-        usual, of_acceleration = (1 if sticks else 2, 1) if packed.first_order else (3, 3)
+        sticky = packed.first_order and any(sticks(family.law) for family in system.families)
+        usual, of_acceleration = (1 if sticky else 2, 1) if packed.first_order else (3, 3)
         for floors in system.floors:
             groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, of_acceleration)]
             groups += [
@@ -52,7 +49,7 @@ class Yardstick:
         groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
         for family in system.families:
             if family.owner.table == "damper":
-                velocity = 1 if self.stretch > 1 else min(usual, _velocity_ratio(packed, family))
+                velocity = 1 if self.stretch > 1 or packed.first_order else _velocity_ratio(packed, family)
                 for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
                     offset = 2 * n + len(system.probes) + place * links
                     groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))
@@ -62,16 +59,28 @@ class Yardstick:
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         self.fickle = any(isinstance(family.law, SkeletonShift) for family in system.families)
-        self.fickle |= sticks and not motion_only
+        self.fickle |= sticky and not motion_only
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts
         self._entries = np.arange(self._sizes.sum()) + shifts.repeat(self._sizes)
         self._ratios = np.array([group[3] for group in groups]).repeat(self._sizes)
         # Where a building is stuck fast, peaks are mere rounding. The bounds are a micrometre, and 10⁻⁴ g on a floor.
-        force = 1e-3 * system.mass.min()
+        self._lightest = system.mass.min()
+        force = 1e-3 * self._lightest
         by_kind = {"shear": force, "force": force, "energy": 1e-3 * force, "acceleration": 1e-3, "velocity": 1e-4}
         self._negligible = np.array([by_kind.get(name.split()[-1], 1e-6) for name in self.names])
+
+    def rounding(self, outcome: Outcome) -> float:
+        """The relative error that single precision could leave in accelerations, where great forces all but balance."""
+        if "acceleration" not in self.names:
+            return 0.0
+        packed, n = outcome.trial.packed, outcome.trial.packed.system.size
+        system, accelerations, start = packed.system, outcome.row[n : 2 * n], 2 * n + len(packed.system.probes)
+        noise = 1e-6 * outcome.row[4 * n : 5 * n].max()  # of the storeys' shears
+        if packed.first_order:
+            noise += 1e-4 * (outcome.row[start : start + len(system.count)] * system.count)[packed.rigid].max()
+        return float(noise / self._lightest / max(accelerations.min(), _SMALL * accelerations.max(), 1e-3))
 
     def errors(self, coarse: Outcome, fine: Outcome) -> np.ndarray:
         """The largest relative error that is likely in each group of the finer run."""

@@ -11,7 +11,7 @@ from builders import HISTORY, error_of, leaves, project
 from damperstudio.engine import nonlinear, packing
 from random_models import random_model
 
-SEEDS = range(20_000, 21_000)
+SEEDS = range(30_000, 32_000)
 
 print(machine())
 errors, warned, missed = defaultdict(list), 0, {}
@@ -29,7 +29,7 @@ for seed in SEEDS:
         converged = damperstudio.run(opened, "history")
     worst, got = defaultdict(float), dict(leaves(usual["mean"]))
     for path, values in leaves(converged["mean"]):
-        # Under a thousandth of the weight that 1 m/s² gives a floor, or a tenth of a millimetre, a peak is as nothing.
+        # Peaks of under 200 N, or of 10⁻⁴ in any other unit, are left out.
         if path[-1].startswith("peak_") and values.max() > (200 if path[-1].endswith(("shear", "force")) else 1e-4):
             worst[path[-1]] = max(worst[path[-1]], error_of(got[path], values))
     for key, error in worst.items():

@@ -6,7 +6,7 @@ from pytest import approx
 
 import damperstudio
 from builders import HISTORY, building, damper, error_of, first_record, leaves, project, storeys
-from damperstudio.engine import nonlinear, packing
+from damperstudio.engine import nonlinear, packing, stepping
 from random_models import KINDS, random_device, random_model
 
 RAYLEIGH, MODAL = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 3]}, {"kind": "modal", "ratio": 0.03}
@@ -38,7 +38,9 @@ def test_the_two_kernels_agree(kind, braced, damping, chains, monkeypatch):
     frame = building(7, yield_shear=5e5, hardening=0.05, damping=damping)
     dampers = [random_device(np.random.default_rng(3), kind, "D", 7, 2e8, braced)]
     monkeypatch.setattr(nonlinear, "_FIRST_STEP", 0.05)
-    by_chain = first_record(run(frame, dampers, motions))
+    with monkeypatch.context() as only_chains:
+        only_chains.setattr(stepping, "march", None)
+        by_chain = first_record(run(frame, dampers, motions))
     assert chains[0]
     monkeypatch.setattr(packing, "as_chain", lambda *_: None)
     wanted, got = first_record(run(frame, dampers, motions)), dict(leaves(by_chain))
@@ -91,6 +93,7 @@ def test_rounding_does_not_build_up_over_a_million_steps(chains, monkeypatch):
     motions = {"R": random_model(1)[2]["R0"]}
     wanted = storeys(first_record(run(building(10, damping=RAYLEIGH), [], motions)))
     monkeypatch.setattr(nonlinear, "_FIRST_STEP", 5e-4)
+    monkeypatch.setattr(stepping, "march", None)
     got = storeys(first_record(run(building(10, damping=RAYLEIGH, yield_shear=1e12), [], motions)))
     assert chains[0]
     for key in ("peak_displacement", "peak_drift", "peak_acceleration"):
@@ -113,3 +116,40 @@ def test_a_crest_of_acceleration_between_steps_is_found(either_kernel, monkeypat
     monkeypatch.setattr(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 16)
     wanted = storeys(first_record(run(frame, dampers, {"R": motions["R0"]})))
     assert error_of(got["peak_acceleration"], wanted["peak_acceleration"]) < 0.01
+
+
+def pushed(frame, dampers, time, force, keep="peaks"):
+    forces = {"time": time.tolist(), f"floor_{frame['storeys']}": force.tolist()}
+    study = {**HISTORY, "baseline": "none", "keep": keep, "forces": forces}
+    return damperstudio.run(project(frame, dampers, [study]), "history")
+
+
+@pytest.mark.parametrize(
+    ("device", "carried"),
+    [(damper(coefficient=1e6, exponent=0.4), 0), (damper("friction", slip_force=3e5), 3e5)],
+    ids=["power law", "friction"],
+)
+def test_a_slow_push_that_is_held_gives_the_static_drift(device, carried):
+    time = 0.1 * np.arange(2000)
+    result = pushed(building(1, stiffness=2e8), [device], time, 1e6 * np.minimum(time / 100, 1))
+    assert storeys(first_record(result))["peak_drift"] == approx([(1e6 - carried) / 2e8], rel=0.005)
+    assert first_record(result)["energy"]["error"] < 0.002
+
+
+def test_faint_gusts_on_a_great_mean_force_are_not_left_to_single_precision(monkeypatch):
+    time = 0.05 * np.arange(1000)
+    force = 1e6 * np.minimum(time / 30, 1) * (1 + 0.01 * np.sin(2 * time))
+    model = building(10), [damper("friction", storeys=list(range(1, 11)), slip_force=3e5)]
+    got = storeys(first_record(pushed(*model, time, force)))
+    monkeypatch.setattr(packing, "as_chain", lambda *_: None)
+    wanted = storeys(first_record(pushed(*model, time, force)))
+    assert error_of(got["peak_acceleration"], wanted["peak_acceleration"]) < 0.005
+
+
+def test_a_dashpot_has_no_force_at_the_instant_that_a_load_comes_on(either_kernel):
+    device = damper(storeys=[1, 2, 3, 4], coefficient=1e6, exponent=0.3)
+    result = pushed(building(4, mass=2e5), [device], 0.02 * np.arange(101), np.full(101, 1e6), "histories")
+    history = result.histories["records"]["forces"]
+    assert not history["dampers"]["D"]["force"][0].any()
+    assert storeys(history)["acceleration"][0] == approx([0, 0, 0, 5])
+    assert storeys(first_record(result))["peak_acceleration"][-1] == approx(5)

@@ -83,3 +83,10 @@ def test_a_peak_that_does_not_converge_is_warned_of(monkeypatch):
     result = damperstudio.run(project(building(8), [device]), "history")
     assert any('Record "EC"' in warning and "did not converge" in warning for warning in result.warnings)
     assert storeys(result["mean"])["peak_drift"].all()
+
+
+@pytest.mark.parametrize(("slip_force", "warns"), [(1e7, True), (1e5, False)])
+def test_devices_that_stay_stuck_side_by_side_are_warned_of(slip_force, warns):
+    devices = [damper("friction", name, slip_force=slip_force, angle=angle) for name, angle in (("F", 0), ("G", 30))]
+    result = run(building(1), devices, {"R": random_model(1, seconds=3)[2]["R0"]})
+    assert any('"F" and "G" stay stuck side by side' in warning for warning in result.warnings) == warns

@@ -110,7 +110,10 @@ def _set_out(chains: Chains, links: Cells, joined_below: Mask, joined_above: Mas
     for b in range(count):
         change, cell, link = storeys[b * STOREY_WIDTH + c.CHANGE], rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
         margin = 1 + 3 / larger(link[c.FIRST], 1.0) if law == laws.POWER else singles(4.0 * (law == laws.OIL))
-        per_theta = cell[c.PER_THETA] = where(abs(link[c.STRETCH]) < margin * abs(change), 2.0, 1.0)
+        soft = abs(link[c.STRETCH]) < margin * abs(change)
+        if law == laws.OIL:
+            soft = soft | (link[c.FIRST] < margin)
+        per_theta = cell[c.PER_THETA] = where(soft, 2.0, 1.0)
         cell[c.FREE], below = (cell[c.FREE] - below) + change * per_theta, cell[c.FREE]
 
 

@@ -12,6 +12,8 @@ from damperstudio.engine.kernels.laws import (
     FLEXIBILITY,
     FORCE,
     MEMORY,
+    OIL,
+    P0,
     P1,
     P3,
     PEAK_FORCE,
@@ -72,6 +74,8 @@ def solve_rigid(
         if laws[i] != COULOMB:
             margin = 0.25 + 0.75 / larger(link[P1], 1.0) if laws[i] == POWER else lanes(1.0)
             soft = h * abs(link[FORCE]) < margin * link[MOVING_MASS] * abs(link[_BEFORE])
+            if laws[i] == OIL:  # or each turn of its velocity could change θ, and jolt the floors
+                soft = soft | (h * link[P0] < link[MOVING_MASS])
             link[_THETA] = where(soft & (link[FLEXIBILITY] <= 0), 0.5, 1.0)
 
     unsettled = h < 0
