@@ -4,7 +4,7 @@ import numpy as np
 
 from damperstudio.engine.chain import Chain
 from damperstudio.engine.kernels.laws import BILINEAR
-from damperstudio.engine.laws import KelvinVoigt, PowerLaw, SkeletonShift
+from damperstudio.engine.laws import KelvinVoigt, Law, PowerLaw, Relief, SkeletonShift
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.sticking import sticks
@@ -12,7 +12,12 @@ from damperstudio.engine.system import EDGES, Family
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
+_WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
 _ESSENTIAL = ("displacement", "drift")
+
+
+def _abrupt(law: Law) -> bool:
+    return isinstance(law, SkeletonShift) or (isinstance(law, Relief) and bool(law.ratio.min() < _WIDE_OPEN))
 
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
@@ -25,9 +30,9 @@ def _velocity_ratio(packed: Packed, family: Family) -> int:
 class Yardstick:
     """Which of a system's peaks must converge, in groups of a kind. `essential` ones must, or the run fails.
 
-    A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, or a slight
-    reversal, which starts a new branch of the skeleton-shift rule. The first step to try is the usual one times
-    `stretch`.
+    A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, a valve that
+    opens wide, or a slight reversal, which starts a new branch of the skeleton-shift rule. The first step to try is the
+    usual one times `stretch`.
     """
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
@@ -58,7 +63,7 @@ class Yardstick:
 
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
-        self.fickle = any(isinstance(family.law, SkeletonShift) for family in system.families)
+        self.fickle = any(_abrupt(family.law) for family in system.families)
         self.fickle |= sticky and not motion_only
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes

@@ -11,7 +11,7 @@ from builders import HISTORY, error_of, leaves, project
 from damperstudio.engine import nonlinear, packing
 from random_models import random_model
 
-SEEDS = range(30_000, 32_000)
+SEEDS = range(40_000, 42_000)
 
 print(machine())
 errors, warned, missed = defaultdict(list), 0, {}
