@@ -13,11 +13,18 @@ from damperstudio.engine.system import EDGES, Family
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
 _WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
+_SHARP = 0.5  # a power law's exponent
 _ESSENTIAL = ("displacement", "drift")
 
 
 def _abrupt(law: Law) -> bool:
     return isinstance(law, SkeletonShift) or (isinstance(law, Relief) and bool(law.ratio.min() < _WIDE_OPEN))
+
+
+def _jolts(packed: Packed, family: Family) -> bool:
+    """An unbraced power law that turns so sharply that accelerations hardly ever converge at the usual step."""
+    law = family.law
+    return isinstance(law, PowerLaw) and bool((packed.rigid[family.links] & (law.exponent <= _SHARP)).any())
 
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
@@ -32,7 +39,7 @@ class Yardstick:
 
     A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, a valve that
     opens wide, or a slight reversal, which starts a new branch of the skeleton-shift rule. The first step to try is the
-    usual one times `stretch`.
+    usual one times `stretch`, or half of that if `halved`.
     """
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
@@ -41,6 +48,7 @@ class Yardstick:
         # With no corners in its laws, little excites a tall building's highest modes.
         smooth = not packed.first_order and all(isinstance(f.law, KelvinVoigt | PowerLaw) for f in system.families)
         self.stretch = min(max(n / 14, 1), 2) if smooth else 1
+        self.halved = not motion_only and any(_jolts(packed, family) for family in system.families)
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
         sticky = packed.first_order and any(sticks(family.law) for family in system.families)
