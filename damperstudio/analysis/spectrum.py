@@ -100,10 +100,10 @@ class ModalPeaks:
         roots = np.minimum(self.roots.real, -1e-7 * omega) + 1j * self.roots.imag
         in_white_noise = np.sqrt(np.where(paired, 0.5 / omega**2, 1) / (-2 * roots.real))
         weights = self.residues * (np.where(paired, 2, 1) * ordinates / in_white_noise)
-        squares = sum(
+        plain, mixed = (
             (weights @ (-0.5 / (roots[:, None] + turn(roots)))) * turn(weights) for turn in (np.asarray, np.conj)
         )
-        return np.sqrt(np.maximum(np.real(squares).sum(axis=1), 0))
+        return np.sqrt(np.maximum(np.real(plain + mixed).sum(axis=1), 0))
 
     def estimate(self, sources: dict[str, Ordinates]) -> Tree:
         records = {}

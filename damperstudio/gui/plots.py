@@ -3,6 +3,7 @@
 import html
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +99,7 @@ class Plot(pg.PlotWidget):
             ("Copy picture", self.copy_picture),
             ("Copy numbers", self.copy_numbers),
         ]
-        entries += [(f"Save as {s[1:].upper()}…", lambda s=s: self._ask_to_save(s)) for s in _FORMATS]  # type: ignore[misc]
+        entries += [(f"Save as {s[1:].upper()}…", partial(self._ask_to_save, s)) for s in _FORMATS]
         for text, slot in entries:
             action = QAction(text, self)
             action.triggered.connect(lambda _=False, slot=slot: slot())

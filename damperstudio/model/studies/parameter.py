@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, cast
 
 import numpy as np
 
@@ -87,7 +87,9 @@ class ParameterStudy(SuiteStudy):
         """The numbers that can vary, by key. A key steps into a table with a dot, as in "line.2.stiffness"."""
         if not (self.damper or self.building):
             own = {key: Record.specs()[key] for key in ("scale", "pga", "high_pass", "low_pass")}
-            return own | ({} if self.record else {"angle": self.specs()["angle"]})  # type: ignore[return-value]
+            if not self.record:
+                own["angle"] = self.specs()["angle"]
+            return cast(dict[str, Number], own)
         (target,) = self.targets(model)
         numbers = dict(_numbers(target, target.irrelevant_in(model)))
         first = {_SIZE: numbers[target.sized[0]]} if isinstance(target, Damper) else {"mass": numbers["mass"]}
