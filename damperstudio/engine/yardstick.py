@@ -48,7 +48,6 @@ class Yardstick:
         # With no corners in its laws, little excites a tall building's highest modes.
         smooth = not packed.first_order and all(isinstance(f.law, KelvinVoigt | PowerLaw) for f in system.families)
         self.stretch = min(max(n / 14, 1), 2) if smooth else 1
-        self.halved = not motion_only and any(_jolts(packed, family) for family in system.families)
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
         sticky = packed.first_order and any(sticks(family.law) for family in system.families)
@@ -73,6 +72,7 @@ class Yardstick:
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         self.fickle = any(_abrupt(family.law) for family in system.families)
         self.fickle |= sticky and not motion_only
+        self.halved = not motion_only and (self.fickle or any(_jolts(packed, family) for family in system.families))
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts

@@ -1,5 +1,9 @@
-"""The error of nonlinear peaks on random models, against the general kernel at a sixteenth of the first step."""
+"""The error of nonlinear peaks on random models, against the general kernel at a sixteenth of the first step.
 
+python tests/benchmarks/bench_accuracy.py [FIRST_SEED]
+"""
+
+import sys
 from collections import defaultdict
 from unittest.mock import patch
 
@@ -11,7 +15,8 @@ from builders import HISTORY, error_of, leaves, project
 from damperstudio.engine import nonlinear, packing
 from random_models import random_model
 
-SEEDS = range(40_000, 42_000)
+FIRST = int(sys.argv[1]) if sys.argv[1:] else 50_000
+SEEDS = range(FIRST, FIRST + 2000)
 
 print(machine())
 errors, warned, missed = defaultdict(list), 0, {}

@@ -53,9 +53,10 @@ def test_a_zero_size_damper_equals_none(seed):
     assert not with_it["dampers", "Z", "peak_force"].any()
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_peaks_are_within_one_percent_of_those_at_a_far_shorter_step(seed, monkeypatch):
-    frame, dampers, motions = random_model(seed, seconds=3)
+@pytest.mark.parametrize(("seed", "seconds"), [*((seed, 3) for seed in SEEDS), (40489, 4), (41127, 4)])
+def test_peaks_are_within_one_percent_of_those_at_a_far_shorter_step(seed, seconds, monkeypatch):
+    """In the last two, three steps up to half the usual one miss a stud's slight reversal, and a brief slip."""
+    frame, dampers, motions = random_model(seed, seconds=seconds)
     motion = {"R0": motions["R0"]}
     usual = dict(leaves(first_record(run(frame, dampers, motion))))
     monkeypatch.setattr(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 16)
