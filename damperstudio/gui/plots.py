@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QColor, QGuiApplication
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QGuiApplication
 from PySide6.QtWidgets import QSizePolicy
 
 from damperstudio.gui import theme
@@ -112,7 +112,7 @@ class Plot(pg.PlotWidget):
         self.figure, self.units = figure, units
         styles = [(c.label, c.colour, c.style, len(c.x) > MOST_MARKERS) for c in figure.curves]
         look = (figure.x, figure.y, units, styles, theme.current(), self._legend_columns(figure))
-        title = self.fontMetrics().elidedText(figure.title, Qt.TextElideMode.ElideRight, max(self.width() - 90, 150))
+        title = self._fitted(figure.title)
         if (look, title) != (self._look, self._title):
             if look != self._look:
                 self._restyle(figure)
@@ -124,6 +124,13 @@ class Plot(pg.PlotWidget):
         self._set_data()
         if not self._zoomed:
             self.reset_zoom()
+
+    def _fitted(self, title: str) -> str:
+        """Measured as it is drawn. A title that is too wide would push the plot past its pane."""
+        font = self.font()
+        font.setBold(True)
+        font.setPointSizeF(self._points())
+        return QFontMetrics(font).elidedText(title, Qt.TextElideMode.ElideRight, max(self.width() - 90, 150))
 
     def _legend_columns(self, figure: Figure) -> int:
         """As many as fit. A legend that is too wide would push the plot past its pane."""
