@@ -60,7 +60,8 @@ class _Run:
         usual, most = _usual_parts(self.packed, self.signal, self.index), _MOST_STEPS // len(self.signal.values)
         self.finest = min(min(_MOST_REFINEMENT, _SINGLE_REFINEMENT if self.single else math.inf) * max(usual, 2), most)
         parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.stretch)
-        parts *= 2 if self.yardstick.halved else 1
+        if self.yardstick.halved and 2 * parts <= self.finest:
+            parts *= 2
         return [Trial(self.packed, self.signal, parts / 2, False), Trial(self.packed, self.signal, parts, self.keep)]
 
     def judge(self, control: Control) -> Response | list[Trial]:

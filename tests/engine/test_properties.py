@@ -77,6 +77,18 @@ def test_a_stiffness_too_high_to_step_through_is_refused_at_once():
         peaks(dampers=[damper("steel", stiffness=1e20, yield_force=1e5)])
 
 
+def test_a_halved_first_step_keeps_within_the_limit_on_steps(monkeypatch):
+    opened = project(building(8), [damper(storeys=[1], coefficient=1e3, exponent=0.4)])
+    tried, run_batch = [], nonlinear.run_batch
+    monkeypatch.setattr(nonlinear, "run_batch", lambda trials, stop: tried.extend(trials) or run_batch(trials, stop))
+    damperstudio.run(opened, "history")
+    usual = min(trial.parts for trial in tried)
+    monkeypatch.setattr(nonlinear, "_MOST_STEPS", int(usual) * len(tried[0].signal.values))
+    tried.clear()
+    damperstudio.run(opened, "history")
+    assert max(trial.parts for trial in tried) == usual
+
+
 def test_a_peak_that_does_not_converge_is_warned_of(monkeypatch):
     monkeypatch.setattr(nonlinear, "_FIRST_STEP", 0.9)
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 1)
