@@ -130,6 +130,11 @@ class _Suite:
     def _cautions(self, response: Response) -> Iterator[str]:
         for what, error in response.doubts.items():
             yield f"peak {what} did not converge{self._which}, and may be off by about {error:.0%}"
+        for name in response.close_calls:
+            yield (
+                f'"{name}" comes too near a reversal to tell whether it makes one{self._which}; '
+                "under the skeleton-shift rule, that can change peaks by a few percent"
+            )
         for first, second in stuck_together(self.system, response.velocity):
             yield f'"{first}" and "{second}" stay stuck side by side{self._which}, so either may carry all the force'
         for gap in self.system.gaps:

@@ -58,10 +58,11 @@ def run_chains(
     last_steps: np.ndarray,
     history_starts: np.ndarray,
     results: np.ndarray,
+    risks: np.ndarray,
     history: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    """Of one kind. It fills `results` and `history`."""
+    """Of one kind. It fills `results`, `risks` and `history`."""
     first = chains[0]
     cells, layers = first.cells(len(chains)), len(first.laws)
     wide_layers = 0 if _WIDE_LAWS.isdisjoint(first.laws.tolist()) else layers
@@ -86,6 +87,7 @@ def run_chains(
         loads=new_single_cells(chain_cells.BLOCK + 1),
         owners=np.arange(SINGLES, dtype=np.float32) // (SINGLES // len(chains)),
         results=results,
+        risks=risks,
         history=history,
     )
     samples = [signal.for_kernel().ravel() for signal in signals]

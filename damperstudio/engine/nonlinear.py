@@ -21,6 +21,9 @@ _TOLERANCE = 0.005
 _BALANCE_TOLERANCE = 0.01
 # In radians of the highest frequency to a step. Central differences are stable up to 2.
 _FIRST_STEP = 0.42
+# Where links can stick, an event is moved to the nearest step. Runs that shared their instants could share that error,
+# so one has not quite half the steps of the next.
+_UNEVEN_HALF = 0.473
 _MOST_REFINEMENT = 64
 # Past these, the fault may be rounding, which a shorter step makes worse. A load held for long can bring it out.
 _SINGLE_REFINEMENT, _SINGLE_BALANCE = 16, 0.002
@@ -62,14 +65,15 @@ class _Run:
         parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.stretch)
         if self.yardstick.halved and 2 * parts <= self.finest:
             parts *= 2
-        return [Trial(self.packed, self.signal, parts / 2, False), Trial(self.packed, self.signal, parts, self.keep)]
+        fewer = parts * (_UNEVEN_HALF if self.packed.first_order else 0.5)
+        return [Trial(self.packed, self.signal, fewer, False), Trial(self.packed, self.signal, parts, self.keep)]
 
     def judge(self, control: Control) -> Response | list[Trial]:
         """The answer, or else more trials."""
         coarse, fine = sorted(self.outcomes, key=lambda outcome: outcome.trial.parts)
-        self.outcomes = [Outcome(fine.trial, fine.row, None)]
-        finer = [Trial(self.packed, self.signal, 2 * fine.trial.parts, self.keep)]
-        last = finer[0].parts > self.finest
+        self.outcomes = [replace(fine, history=None)]
+        finer = [Trial(self.packed, self.signal, 2 * fine.trial.parts + self.packed.first_order, self.keep)]
+        last = 2 * fine.trial.parts > self.finest
         if fine.failed_at is not None or coarse.failed_at is not None:
             if not last:
                 return finer
@@ -81,12 +85,15 @@ class _Run:
             return self.start(double=True)
         errors = self.yardstick.errors(coarse, fine)
         earlier, self.error = self.error, errors.max()
-        settled = self.error <= _TOLERANCE and (earlier <= 3 * _TOLERANCE or not self.yardstick.fickle)
+        calls = self.yardstick.close_calls(coarse, fine)
+        settled = self.error <= _TOLERANCE and not any(calls.values())
+        settled &= earlier + self.error <= 2 * _TOLERANCE or not self.yardstick.fickle
         if not settled and not last:
             return finer
         response = fine.response()
         if self.single:
-            return response if settled and response.energy["error"] <= _SINGLE_BALANCE else self.start(double=True)
+            clear = settled and not calls and response.energy["error"] <= _SINGLE_BALANCE
+            return response if clear else self.start(double=True)
 
         if not errors[self.yardstick.essential].max() <= 2 * _TOLERANCE:
             time = _parting_time(coarse.trial, fine.trial, control)
@@ -97,7 +104,8 @@ class _Run:
             words = f"the energy is off by {response.energy['error']:.1%} at the end, {self.signal.duration:.4g} s"
             raise SolverError(words, self.index)
         named = sorted(zip(errors.tolist(), self.yardstick.names, strict=True))
-        return replace(response, doubts={name: error for error, name in named if error > 2 * _TOLERANCE})
+        doubts = {name: error for error, name in named if error > 2 * _TOLERANCE}
+        return replace(response, doubts=doubts, close_calls=tuple(calls))
 
 
 def nonlinear_responses(

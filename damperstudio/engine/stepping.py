@@ -35,10 +35,11 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`row` is the kernel's result, laid out as `Batch.results` says."""
+    """The kernel's result, laid out as `Batch.results` and `Batch.risks` say."""
 
     trial: Trial
     row: np.ndarray
+    risks: np.ndarray
     history: np.ndarray | None
 
     @property
@@ -88,7 +89,7 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
     kept = [len(trial.signal.values) * trial.keep for trial in trials]
     starts = [end - count if count else -1 for end, count in zip(accumulate(kept), kept, strict=True)]
     results = np.zeros((len(trials), 2 * n + len(system.probes) + len(LINK_RESULTS) * links + instant + 2))
-    history = np.zeros((sum(kept), instant))
+    risks, history = np.zeros((len(trials), n + links)), np.zeros((sum(kept), instant))
     if isinstance(layout, Chain):
         run_chains(
             [cast(Chain, trial.packed.layout) for trial in trials],
@@ -97,14 +98,15 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
             np.array([trial.steps for trial in trials]),
             np.array(starts),
             results,
+            risks,
             history,
             stop,
         )
     else:
-        march(layout, _batch(layout, trials, starts, results, history), stop)
+        march(layout, _batch(layout, trials, starts, results, risks, history), stop)
     outcomes = [
-        Outcome(trial, row, history[start : start + count] if count else None)
-        for trial, row, start, count in zip(trials, results, starts, kept, strict=True)
+        Outcome(trial, row, risk, history[start : start + count] if count else None)
+        for trial, row, risk, start, count in zip(trials, results, risks, starts, kept, strict=True)
     ]
     if (packed := trials[0].packed).first_order and laws.COULOMB not in packed.laws:
         for outcome in outcomes:
@@ -123,7 +125,12 @@ def _start_at_rest(outcome: Outcome) -> None:
 
 
 def _batch(
-    layout: Layout, trials: Sequence[Trial], starts: list[int], results: np.ndarray, history: np.ndarray
+    layout: Layout,
+    trials: Sequence[Trial],
+    starts: list[int],
+    results: np.ndarray,
+    risks: np.ndarray,
+    history: np.ndarray,
 ) -> Batch:
     """Idle lanes repeat the first trial's properties, and get no load."""
     n, links, coupled = len(layout.mass), len(layout.laws), len(layout.coupled)
@@ -143,6 +150,7 @@ def _batch(
         matrices=new_cells(2, len(layout.damping)),
         coupled_work=new_cells(coupled * (coupled + 3) // 2 + 1),
         results=results,
+        risks=risks,
         history=history,
     )
     for lane, trial in enumerate(filled):

@@ -5,15 +5,15 @@ from itertools import combinations
 
 import numpy as np
 
+from damperstudio.engine.kernels.laws import STICKY_EXPONENT
 from damperstudio.engine.laws import Coulomb, Law, PowerLaw
 from damperstudio.engine.system import System
 
-_STICKY_EXPONENT = 0.3
 _STUCK = 1e-3  # m/s
 
 
 def sticks(law: Law) -> bool:
-    return isinstance(law, Coulomb) or (isinstance(law, PowerLaw) and bool(law.exponent.min() <= _STICKY_EXPONENT))
+    return isinstance(law, Coulomb) or (isinstance(law, PowerLaw) and bool(law.exponent.min() <= STICKY_EXPONENT))
 
 
 def stuck_together(system: System, peak_velocity: np.ndarray) -> Iterator[tuple[str, str]]:

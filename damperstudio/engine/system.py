@@ -187,3 +187,4 @@ class Response:
     energy: dict[str, float]  # at the end, as `energy.py` names them
     histories: Histories | None
     doubts: dict[str, float] = field(default_factory=dict)  # the estimated error of any peaks that did not converge
+    close_calls: tuple[str, ...] = ()  # the dampers that come too near a reversal to tell, under a rule that minds it

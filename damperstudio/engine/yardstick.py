@@ -3,7 +3,7 @@
 import numpy as np
 
 from damperstudio.engine.chain import Chain
-from damperstudio.engine.kernels.laws import BILINEAR
+from damperstudio.engine.kernels.laws import BILINEAR, STICKY_EXPONENT
 from damperstudio.engine.laws import KelvinVoigt, Law, PowerLaw, Relief, SkeletonShift
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
@@ -15,6 +15,10 @@ _SMALL = 0.2
 _WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
 _SHARP = 0.5  # a power law's exponent
 _ESSENTIAL = ("displacement", "drift")
+# A ceiling is a bound, where the other errors are estimates, so only this share of it counts.
+_OF_CEILING = 2 / 3
+# In s/m. A call that is nearer than this is the stir of a storey that is stuck, which no step will settle.
+_STIR = 1e6
 
 
 def _abrupt(law: Law) -> bool:
@@ -22,9 +26,15 @@ def _abrupt(law: Law) -> bool:
 
 
 def _jolts(packed: Packed, family: Family) -> bool:
-    """An unbraced power law that turns so sharply that accelerations hardly ever converge at the usual step."""
+    """An unbraced valve or sharp power law, whose corners the usual step is too long for."""
+    law, rigid = family.law, packed.rigid[family.links]
+    return bool((rigid & (law.exponent <= _SHARP if isinstance(law, PowerLaw) else isinstance(law, Relief))).any())
+
+
+def _jumping(packed: Packed, family: Family) -> np.ndarray:
+    """Which of a family that sticks have a ceiling on their velocity. Braced friction's is found exactly."""
     law = family.law
-    return isinstance(law, PowerLaw) and bool((packed.rigid[family.links] & (law.exponent <= _SHARP)).any())
+    return law.exponent <= STICKY_EXPONENT if isinstance(law, PowerLaw) else packed.rigid[family.links]
 
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
@@ -70,6 +80,14 @@ class Yardstick:
 
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
+        # Which of the risks are ceilings, and the entries of their peaks.
+        ceilings = [(j, n + j) for j in range(n * packed.first_order)]
+        for family in system.families:
+            if sticks(family.law):
+                own = family.links.start + _jumping(packed, family).nonzero()[0]
+                ceilings += zip(n + own, 2 * n + len(system.probes) + 3 * links + own, strict=True)
+        self._ceilings = np.array(ceilings, int).T
+        self._skeletons = [family for family in system.families if isinstance(family.law, SkeletonShift)]
         self.fickle = any(_abrupt(family.law) for family in system.families)
         self.fickle |= sticky and not motion_only
         self.halved = not motion_only and (self.fickle or any(_jolts(packed, family) for family in system.families))
@@ -99,5 +117,18 @@ class Yardstick:
         """The largest relative error that is likely in each group of the finer run."""
         peaks = fine.row[self._entries]
         errors, sizes = np.abs(peaks - coarse.row[self._entries]) / self._ratios, np.abs(peaks)
+        if self._ceilings.size:
+            (risks, entries), hidden = self._ceilings, np.zeros(len(fine.row))
+            hidden[entries] = _OF_CEILING * (fine.risks[risks] - fine.row[entries])
+            errors = np.maximum(errors, hidden[self._entries])
         floors = np.maximum(_SMALL * np.maximum.reduceat(sizes, self._starts), self._negligible)
         return np.maximum.reduceat(errors / np.maximum(sizes, floors.repeat(self._sizes)), self._starts)
+
+    def close_calls(self, coarse: Outcome, fine: Outcome) -> dict[str, bool]:
+        """The entries that come nearer to a reversal than the runs can tell, and whether a shorter step could help."""
+        found, n = {}, fine.trial.packed.system.size
+        for family in self._skeletons:
+            before, now = coarse.risks[n:][family.links], fine.risks[n:][family.links]
+            if (open_ := (np.abs(now - before) > before / 2) | (now > _STIR)).any():
+                found[family.owner.name] = bool((now[open_] <= _STIR).any())
+        return found

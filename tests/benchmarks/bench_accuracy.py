@@ -4,7 +4,7 @@ python tests/benchmarks/bench_accuracy.py [FIRST_SEED]
 """
 
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from unittest.mock import patch
 
 import numpy as np
@@ -17,15 +17,16 @@ from random_models import random_model
 
 FIRST = int(sys.argv[1]) if sys.argv[1:] else 50_000
 SEEDS = range(FIRST, FIRST + 2000)
+CAUSES = ("did not converge", "too near a reversal", "stuck side by side")
 
 print(machine())
-errors, warned, missed = defaultdict(list), 0, {}
+errors, warned, missed = defaultdict(list), Counter(), {}
 for seed in SEEDS:
     frame, dampers, motions = random_model(seed, seconds=4, tallest=24 if seed % 4 == 0 else 8)
     opened = project(frame, dampers, [{**HISTORY, "keep": "peaks"}], motions={"R": motions["R0"]})
     usual = damperstudio.run(opened, "history")
     if usual.warnings:
-        warned += 1
+        warned[next((words for words in CAUSES if words in " ".join(usual.warnings)), "other")] += 1
         continue
     with (
         patch.object(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 16),
@@ -41,7 +42,7 @@ for seed in SEEDS:
         errors[key].append(error)
         if error > 0.01:
             missed[seed] = [(d["kind"], d.get("rule") or d.get("exponent"), "brace_stiffness" in d) for d in dampers]
-print(f"{warned} of {len(SEEDS)} runs warned, and are left out")
+print(f"{warned.total()} of {len(SEEDS)} runs warned, and are left out: {dict(warned)}")
 for key, found in errors.items():
     over = sum(error > 0.01 for error in found)
     print(f"{key}: median {np.median(found):.2%}, worst {max(found):.2%}, {over} of {len(found)} over 1 %")

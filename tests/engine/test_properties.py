@@ -65,6 +65,34 @@ def test_peaks_are_within_one_percent_of_those_at_a_far_shorter_step(seed, secon
             assert error_of(usual[path], values) < 0.01, path
 
 
+def hard_model(seed):
+    frame, dampers, motions = random_model(seed, seconds=4, tallest=24 if seed % 4 == 0 else 8)
+    return frame, dampers, {"R0": motions["R0"]}
+
+
+@pytest.mark.parametrize("seed", [50579, 31644, 43334, 51645, 30622, 40340, 30485, 42242, 43665])
+def test_an_event_that_three_steps_all_miss_is_still_found(seed, monkeypatch):
+    """Three slight reversals of a stud, three jumps or spikes of acceleration, and three corners in a velocity."""
+    usual = dict(leaves(first_record(run(*hard_model(seed), keep="peaks"))))
+    monkeypatch.setattr(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 16)
+    for path, values in leaves(first_record(run(*hard_model(seed), keep="peaks"))):
+        if path[-1].startswith("peak_") and values.max() > 1e-4:
+            assert error_of(usual[path], values) < 0.01, path
+
+
+def test_a_spike_that_is_shorter_than_any_step_is_warned_of(monkeypatch):
+    """Two friction devices stop within 0.1 ms of each other, and the floor between them is jolted."""
+    monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 8)
+    assert any("peak acceleration did not converge" in each for each in run(*hard_model(42552), keep="peaks").warnings)
+
+
+@pytest.mark.parametrize(("brace", "warns"), [({}, True), ({"brace_stiffness": 4e8}, False)])
+def test_a_stud_in_a_storey_that_sticks_is_warned_of(brace, warns):
+    stud = damper("steel", "S", stiffness=4e8, yield_force=2e5, hardening=0.05, rule="skeleton_shift")
+    result = damperstudio.run(project(building(1), [stud, damper("friction", slip_force=1e5, **brace)]), "history")
+    assert any('"S" comes too near a reversal' in warning for warning in result.warnings) == warns
+
+
 def test_a_run_that_breaks_down_names_the_record_and_the_time(monkeypatch):
     monkeypatch.setattr(nonlinear, "_FIRST_STEP", 50)
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 1)
@@ -82,7 +110,7 @@ def test_a_halved_first_step_keeps_within_the_limit_on_steps(monkeypatch):
     tried, run_batch = [], nonlinear.run_batch
     monkeypatch.setattr(nonlinear, "run_batch", lambda trials, stop: tried.extend(trials) or run_batch(trials, stop))
     damperstudio.run(opened, "history")
-    usual = min(trial.parts for trial in tried)
+    usual = max(trial.parts for trial in tried[:2]) // 2
     monkeypatch.setattr(nonlinear, "_MOST_STEPS", int(usual) * len(tried[0].signal.values))
     tried.clear()
     damperstudio.run(opened, "history")

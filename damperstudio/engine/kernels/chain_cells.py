@@ -29,6 +29,7 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     CHANGE,  # of drift, in the latest step
     PEAK_DISPLACEMENT,
     PEAK_ACCELERATION,
+    CEILING,
     PEAK_DRIFT,
     PEAK_SHEAR,
     SUPPLIED,
@@ -36,7 +37,7 @@ MASS, STOREY_STIFFNESS, STOREY_DAMPING, GROUND_DAMPING, LOAD, GROUND = range(6)
     LOST,  # to inherent damping
     _,
     ACCELERATIONS,  # the first of the latest few
-) = range(20)
+) = range(21)
 STOREY_WIDTH = ACCELERATIONS + RECENT
 
 # The cells of a link. Lengths are the storey's drifts that would cause them.
@@ -56,8 +57,10 @@ STOREY_WIDTH = ACCELERATIONS + RECENT
     PEAK_SPEED,
     SUM,  # of plastic deformation, or of a dashpot's work
     _,
-    LINK_WIDTH,
-) = range(16)
+    SPEED_CEILING,
+    SPEEDS,  # the first of the latest few
+) = range(17)
+LINK_WIDTH = SPEEDS + RECENT
 
 # The further cells of a storey, where a layer is rigid.
 (
@@ -112,5 +115,6 @@ class Chains(NamedTuple):
     damping_cells: np.ndarray  # (storeys, cells + 1, lanes): a column of `damping`, then that floor's velocity
     loads: np.ndarray  # (BLOCK + 1, lanes) the signal at each step of a block, from its start
     owners: np.ndarray  # (lanes,) the run in each
-    results: np.ndarray  # as `march.Batch` has them
+    results: np.ndarray  # this and the rest are as `march.Batch` has them
+    risks: np.ndarray
     history: np.ndarray

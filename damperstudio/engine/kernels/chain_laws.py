@@ -19,6 +19,8 @@ from damperstudio.engine.kernels.chain_cells import (
     PEAK_STROKE,
     PER_STEP,
     SECOND,
+    SPEED_CEILING,
+    SPEEDS,
     START,
     STEP,
     STOREY_WIDTH,
@@ -30,6 +32,7 @@ from damperstudio.engine.kernels.chain_cells import (
     UNBRACED,
 )
 from damperstudio.engine.kernels.compiler import lean_helper
+from damperstudio.engine.kernels.crests import note_ceiling
 from damperstudio.engine.kernels.elementary import single_exp2, single_log2
 from damperstudio.engine.kernels.lanes import (
     LANES,
@@ -81,8 +84,8 @@ def _step_unbraced(storey: Cells, link: Cells, change: Lanes) -> None:
 
 
 @lean_helper
-def _commit_dashpot(link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: Lanes) -> None:
-    """`size` and `flowed` are the shares of the trial stretch that the spring keeps and the dashpot takes."""
+def _commit_dashpot(link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: Lanes) -> Lanes:
+    """`size` and `flowed` are the shares of the trial stretch that spring and dashpot take. Returns how far it slid."""
     stretch, flowed = copysign(size, trial), copysign(flowed, trial)
     slid = lag * link[FLOW] + flowed
     stroke = link[STROKE] + slid
@@ -91,6 +94,13 @@ def _commit_dashpot(link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: 
     link[PEAK_STRETCH] = larger(link[PEAK_STRETCH], size)
     link[PEAK_STROKE] = larger(link[PEAK_STROKE], abs(stroke))
     link[PEAK_SPEED] = larger(link[PEAK_SPEED], abs(slid))
+    return slid
+
+
+@lean_helper
+def note_speed(law: int, link: Cells, step: int, speed: Lanes) -> None:
+    if law == laws.COULOMB or (law == laws.POWER and any_lane(link[FIRST] > 0.99 / laws.STICKY_EXPONENT)):
+        note_ceiling(link + SPEEDS, link + SPEED_CEILING, step, speed)
 
 
 @lean_helper
@@ -158,17 +168,17 @@ def split_power(link: Cells, total: Lanes, lead: Lanes, size: Lanes, flowed: Lan
 
 @lean_helper
 def _step_wide(law: int, link: Cells, wide: Cells) -> None:
-    """STRETCH comes as the drift, and is left as the force."""
+    """STRETCH comes as the change of drift, and is left as the force."""
     for part in range(PARTS):
         own = wide + part * WIDE_WIDTH
         extra = own + laws.WIDTH
-        seen = extra[COSINE] * widened(link + STRETCH, part)
-        force = laws.step_link(law, own, seen, seen - own[laws.SEEN], extra[STEP], extra[PER_STEP])
+        moved = extra[COSINE] * widened(link + STRETCH, part)
+        force = laws.step_link(law, own, own[laws.SEEN] + moved, moved, extra[STEP], extra[PER_STEP])
         set_part(link + STRETCH, part, force)
 
 
 @lean_helper
-def step_layer(law: int, count: int, storeys: Cells, lowest: Lanes, links: Cells, wide: Cells) -> None:
+def step_layer(law: int, step: int, count: int, storeys: Cells, lowest: Lanes, links: Cells, wide: Cells) -> None:
     """Before the storeys move. `lowest` is the move of the floors under the first cell."""
     below = lowest
     for b in range(count):
@@ -181,7 +191,7 @@ def step_layer(law: int, count: int, storeys: Cells, lowest: Lanes, links: Cells
         elif law == UNBRACED:
             _step_unbraced(storey, link, change)
         else:
-            link[STRETCH] = storey[DRIFT] + change
+            link[STRETCH] = change
             # Named, so that no other law is compiled.
             _step_wide(laws.LINEAR if law == laws.LINEAR else laws.SKELETON, link, wide + b * PARTS * WIDE_WIDTH)
     if law == laws.POWER:
@@ -192,4 +202,4 @@ def step_layer(law: int, count: int, storeys: Cells, lowest: Lanes, links: Cells
         for b in range(count):
             link = links + b * LINK_WIDTH
             size, flowed = split_power(link, abs(link[TRIAL]), 1 - link[LAG], link[START], link[THIRD])
-            _commit_dashpot(link, link[LAG], link[TRIAL], size, flowed)
+            note_speed(laws.POWER, link, step, _commit_dashpot(link, link[LAG], link[TRIAL], size, flowed))

@@ -9,7 +9,7 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
-from damperstudio.engine.kernels.chain_laws import TINY, power_flow, split_oil, split_power
+from damperstudio.engine.kernels.chain_laws import TINY, note_speed, power_flow, split_oil, split_power
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.lanes import (
     Cells,
@@ -118,7 +118,7 @@ def _set_out(chains: Chains, links: Cells, joined_below: Mask, joined_above: Mas
 
 
 @lean_helper
-def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, load: Lanes) -> None:
+def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, step: int, load: Lanes) -> None:
     """After the storeys have moved. It corrects each RESISTANCE, which still holds the links' last forces.
 
     A run that does not converge is left with forces that are not numbers.
@@ -156,3 +156,4 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, load: La
         link[c.STRETCH], link[c.SUM] = force, link[c.SUM] + (force + old) * storey[c.CHANGE]
         link[c.PEAK_STRETCH] = larger(link[c.PEAK_STRETCH], abs(force))
         link[c.PEAK_SPEED] = larger(link[c.PEAK_SPEED], abs(cell[c.NEXT_FLOW]))
+        note_speed(law, link, step, cell[c.NEXT_FLOW])

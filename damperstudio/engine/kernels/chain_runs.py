@@ -141,6 +141,14 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
 
 
 @lean_helper
+def _risk(chains: Chains, run: int, i: int) -> float:
+    layer, (b, lane) = chains.layers[i], place(chains, run, chains.storeys[i])
+    if chains.laws[layer] == laws.SKELETON:
+        return float(chains.wide_cells[layer, b, lane // LANES, laws.RISK, lane % LANES])
+    return float(chains.cosines[run, i] * chains.link_cells[layer, b, c.SPEED_CEILING, lane] / chains.steps[run])
+
+
+@lean_helper
 def supplied_so_far(chains: Chains, run: int) -> float:
     """Counting the last instant in full."""
     energy = 0.0
@@ -175,6 +183,7 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
             for cell in range(c.ACCELERATIONS, c.STOREY_WIDTH):
                 crest = max(crest, abs(cells[cell, lane]))
             out[storey], out[n + storey] = cells[c.PEAK_DISPLACEMENT, lane], crest / (h * h)
+            chains.risks[run, storey] = cells[c.CEILING, lane] / (h * h)
             out[2 * n + storey], out[4 * n + storey] = cells[c.PEAK_DRIFT, lane], cells[c.PEAK_SHEAR, lane]
             out[3 * n + storey] = floor[c.STOREY_STIFFNESS] * cells[c.PEAK_DRIFT, lane]
     for i in range(links):
@@ -189,6 +198,7 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
             deformation = chains.cosines[run, i] * out[2 * n + chains.storeys[i]]
             for row, value in enumerate((peak, deformation, stroke, speed, work, plastic)):
                 out[by_link + row * links + i] = value
+            chains.risks[run, n + i] = _risk(chains, run, i)
     for row, value in enumerate((supplied, inherent, kinetic, storeys, dampers)):
         out[now + 2 * n + links + row] = value
     if with_peaks:

@@ -8,7 +8,7 @@ from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STO
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, note_slip, slide, step_layer
 from damperstudio.engine.kernels.chain_rigid import solve_rigid
 from damperstudio.engine.kernels.compiler import lean_helper
-from damperstudio.engine.kernels.crests import note_crest
+from damperstudio.engine.kernels.crests import note_ceiling, note_crest
 from damperstudio.engine.kernels.lanes import (
     SINGLES,
     Cells,
@@ -122,7 +122,7 @@ def _implicit_step(
         change, below = cell[c.MOVE] - below, cell[c.MOVE]
         shear, own, lost = _move_storey(cell, change, chains.laws, links + b * LINK_WIDTH, count * LINK_WIDTH)
         further[c.SHEAR], further[c.RESISTANCE], cell[c.LOST] = shear, own, cell[c.LOST] + lost
-    solve_rigid(chains, joined_below, joined_above, load)
+    solve_rigid(chains, joined_below, joined_above, step, load)
     above = where(joined_above, from_above(rigid[c.RESISTANCE]), 0.0)
     for b in range(count - 1, -1, -1):
         cell, own = storeys + b * STOREY_WIDTH, rigid[b * RIGID_WIDTH + c.RESISTANCE]
@@ -131,6 +131,7 @@ def _implicit_step(
             _note_acceleration(cell, step, absolute)
         else:
             cell[c.PEAK_ACCELERATION] = larger(cell[c.PEAK_ACCELERATION], abs(absolute))
+            note_ceiling(cell + c.ACCELERATIONS, cell + c.CEILING, step, absolute)
 
 
 @lean_helper
@@ -148,7 +149,7 @@ def take_steps(chains: Chains, first: int, done: int, until: int) -> None:
         for layer in range(len(codes)):
             if codes[layer] not in (c.STOREY, laws.BILINEAR) and layer != chains.rigid:
                 own_links, own_wide = links + layer * count * LINK_WIDTH, wide + layer * count * PARTS * WIDE_WIDTH
-                step_layer(codes[layer], count, storeys, lowest, own_links, own_wide)
+                step_layer(codes[layer], step, count, storeys, lowest, own_links, own_wide)
         if chains.rigid < 0:
             _explicit_step(storeys, count, links, codes, lowest, joined_above, step, load)
         else:

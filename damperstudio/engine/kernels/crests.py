@@ -2,7 +2,8 @@
 
 A floor's acceleration often peaks at a corner, where something yields. The nearest step is then off in proportion to
 the step's length, and two step lengths can miss by the same amount, which hides the error. Where rigid
-friction or a rigid power law can stick, acceleration jumps or has cusps, and only the steps themselves are used.
+friction or a rigid power law can stick, acceleration jumps or has cusps. Only the steps themselves then count for the
+peak, and a ceiling says how much could lie between them.
 """
 
 from damperstudio.engine.kernels.compiler import lean_helper
@@ -34,3 +35,19 @@ def note_crest(recent: Cells, peak: Cells, step: int, value: Lanes) -> None:
         for at in (corner, 0.5 + 0 * a2):
             crest = larger(smaller(sign * _parabola(a2, a1, a0, at), sign * _parabola(a3, a4, value, 1 - at)), crest)
         peak[0] = where(near, larger(peak[0], crest), peak[0])
+
+
+@lean_helper
+def note_ceiling(recent: Cells, ceiling: Cells, step: int, value: Lanes) -> None:
+    """Raises it to what could hide beside the value of two steps ago.
+
+    A value is the mean over its step, so a slope that ends in a jump can go on, unseen, for a step and a half. A spike
+    that is shorter than a step leaves such a slope too.
+    """
+    recent[step % RECENT] = value
+    middle = recent[(step - 2) % RECENT]
+    sign = copysign(1.0, middle)
+    a0, a1 = sign * (middle - recent[(step - 4) % RECENT]), sign * (middle - recent[(step - 3) % RECENT])
+    a3, a4 = sign * (middle - recent[(step - 1) % RECENT]), sign * (middle - value)
+    unseen = larger(smaller(a1 + a1, a4), smaller(a3 + a3, a0))
+    ceiling[0] = larger(ceiling[0], abs(middle) + 0.75 * unseen)

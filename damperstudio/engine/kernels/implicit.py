@@ -29,7 +29,7 @@ from damperstudio.engine.kernels.laws import (
 # A rigid link's memory: the point and slope of its linearised law, then the same for the next iteration.
 POINT_FORCE, _POINT_SPEED, _SLOPE, NEXT_FORCE, _NEXT_SPEED, _NEXT_SLOPE, _THETA, _BEFORE = range(MEMORY, MEMORY + 8)
 # A coupled link's memory, clear of what the laws use.
-_STRETCH, MOVED, _TRIAL_FORCE = range(MEMORY + 7, MEMORY + 10)
+_STRETCH, MOVED, _TRIAL_FORCE = range(MEMORY + 10, MEMORY + 13)
 MOVING_MASS = P3  # of a rigid link: the mass that it works against, per device
 
 _TOLERANCE = 1e-4

@@ -7,6 +7,7 @@ velocity, through `resolve`. Both start from the committed state, and change it 
 import numpy as np
 
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
+from damperstudio.engine.kernels.crests import RECENT
 from damperstudio.engine.kernels.elementary import exp, log
 from damperstudio.engine.kernels.lanes import (
     Cells,
@@ -45,14 +46,19 @@ COULOMB = 5  # slip force
     PEAK_DEFORMATION,
     PEAK_STROKE,
     PEAK_VELOCITY,
+    RISK,  # its closest call, under the skeleton-shift rule; or its velocity's ceiling, if it can stick
     MEMORY,  # the first of the cells that each law or solver uses as it likes
-) = range(19)
+) = range(20)
 P0, P1, P2, P3 = PROPERTIES
-SEEN_NEXT, WIDTH = MEMORY + 10, MEMORY + 11
+SEEN_NEXT, SPEEDS = MEMORY + 13, MEMORY + 14  # the second is the first of its latest velocities
+WIDTH = SPEEDS + RECENT
 
 SKELETON_SHIFT = 0.25
+STICKY_EXPONENT = 0.3  # up to which a power law all but sticks
+_LEAST_STAKE = 0.01
 TINY, HUGE = 1e-60, 1e60
 _DIRECTION, _TURN_FORCE, _TURN_PLASTIC, _GAINED_UP, _GAINED_DOWN, _SINCE, _SOFTEST = range(MEMORY, MEMORY + 7)
+_OLDER, _AT_STAKE, _WAS_AT_STAKE = range(MEMORY + 7, MEMORY + 10)
 _DECAY, _FROM_OLD, _FROM_NEW, _SERIES = range(MEMORY, MEMORY + 4)
 
 
@@ -171,7 +177,24 @@ def _advance_skeleton(link: Cells, seen: Lanes, commit: bool) -> tuple[Lanes, La
         link[_GAINED_DOWN] += where(sense > 0, 0.0, gain)
         link[_DIRECTION], link[_TURN_FORCE], link[_TURN_PLASTIC] = sense, sense * force_0, sense * plastic_0
         link[PLASTIC] += abs(seen - sense * force / stiffness - old_plastic)
+        link[_WAS_AT_STAKE] = where(turned, link[_AT_STAKE], link[_WAS_AT_STAKE])
+        link[_AT_STAKE] = where(past > 0, 0.0, t * plastic / (elastic + plastic))
     return sense * force, tangent
+
+
+@lean_helper
+def _note_close_call(link: Cells, change: Lanes, per_h: Lanes) -> None:
+    """The slightest reversal starts a new branch, so much can hang on whether a dip in the velocity reaches zero.
+
+    RISK is what is at stake, as a share of the branch, over the velocity at the bottom of the dip.
+    """
+    last, before, after = link[RATE], link[RATE] - link[_OLDER], change - link[RATE]
+    link[_OLDER] = last
+    if any_lane(before * after < 0):
+        bottom = last - (before + after) * (before + after) / (8 * (after - before))
+        stake = where(last * after > 0, link[_AT_STAKE], link[_WAS_AT_STAKE])
+        nearness = where((before * after < 0) & (stake > _LEAST_STAKE), stake / (abs(bottom) * per_h + TINY), 0.0)
+        link[RISK] = larger(link[RISK], nearness)
 
 
 @lean_helper
@@ -219,6 +242,8 @@ def _speed_at(link: Cells, change: Lanes, since: Lanes, tangent: Lanes) -> Lanes
 def step_link(law: int, link: Cells, seen: Lanes, moved: Lanes, h: Lanes, per_h: Lanes) -> Lanes:
     """Advance and commit. Returns the force."""
     old, change = link[FORCE], seen - link[SEEN]
+    if law == SKELETON:
+        _note_close_call(link, change, per_h)
     force, tangent = advance(law, link, seen, moved, h, True)
     speed = abs(commit_link(link, seen, force))
     # The device's velocity jumps at a corner of its law, and often peaks there: find it at that very instant.

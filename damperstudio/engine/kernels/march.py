@@ -10,7 +10,7 @@ import numpy as np
 
 from damperstudio.engine.kernels.algebra import Skyline, Sparse, add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
-from damperstudio.engine.kernels.crests import RECENT, note_crest
+from damperstudio.engine.kernels.crests import RECENT, note_ceiling, note_crest
 from damperstudio.engine.kernels.implicit import MOVED, NEXT_FORCE, solve_coupled, solve_rigid, start_rigid
 from damperstudio.engine.kernels.lanes import LANES, Cells, Lanes, any_lane, cells, lanes, larger, where
 from damperstudio.engine.kernels.laws import (
@@ -27,8 +27,12 @@ from damperstudio.engine.kernels.laws import (
     PLASTIC,
     POWER,
     RATE,
+    RISK,
     SEEN,
     SEEN_NEXT,
+    SPEEDS,
+    STICKY_EXPONENT,
+    STROKE,
     WIDTH,
     WORK,
     commit_link,
@@ -37,7 +41,8 @@ from damperstudio.engine.kernels.laws import (
 )
 
 # Rows of `Batch.motions`.
-_BEFORE, _VELOCITY, _LOAD, _SCRATCH, _ACCELERATION, _PEAK_DISPLACEMENT, _PEAK_ACCELERATION, MOTION_ROWS = range(8)
+_BEFORE, _VELOCITY, _LOAD, _SCRATCH, _ACCELERATION, _PEAK_DISPLACEMENT, _PEAK_ACCELERATION, _CEILING = range(8)
+MOTION_ROWS = 8
 # Cells of `Batch.totals`. The load's channels follow.
 STEP, _INPUT, _INHERENT, _PEAK_INPUT, _FAILED_AT, TOTALS = range(6)
 # What is written for each link at the end of a run.
@@ -84,6 +89,7 @@ class Batch(NamedTuple):
     matrices: np.ndarray  # the constant one, and one to factor
     coupled_work: np.ndarray
     results: np.ndarray  # by run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
+    risks: np.ndarray  # by run: each acceleration's ceiling, if it can jump; then each link's RISK
     history: np.ndarray  # instants: u, f, acceleration, ENERGIES
 
 
@@ -121,6 +127,9 @@ def _write_results(layout: Layout, batch: Batch, lane: int) -> None:
             batch.motions[_PEAK_DISPLACEMENT, j, lane],
             batch.motions[_PEAK_ACCELERATION, j, lane],
         )
+        batch.risks[lane, j] = batch.motions[_CEILING, j, lane]
+    for i in range(len(layout.laws)):
+        batch.risks[lane, n + i] = batch.links[i, RISK, lane]
     at = 2 * n
     for p in range(len(batch.probe_peaks)):
         out[lane, at] = batch.probe_peaks[p, lane]
@@ -153,6 +162,12 @@ def _pattern(patterns: np.ndarray, j: int, signal: Cells) -> Lanes:
         total += patterns[channel, j] * signal[channel]
         channel += 1
     return total
+
+
+@lean_helper
+def _note_speed(law: int, link: Cells, step: int, speed: Lanes) -> None:
+    if law == COULOMB or (law == POWER and any_lane(link[P1] > 0.99 / STICKY_EXPONENT)):
+        note_ceiling(link + SPEEDS, link + RISK, step, speed)
 
 
 @lean_kernel
@@ -219,8 +234,10 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             i = layout.explicit[place]
             link = links + i * WIDTH
             seen = gather(rows, i, state) if place < uncoupled else link[SEEN_NEXT]
+            stroke = link[STROKE]
             force = step_link(laws[i], link, seen, seen - link[SEEN] if place < uncoupled else link[MOVED], h, per_h)
             forces[i] = force
+            _note_speed(laws[i], link, step, (link[STROKE] - stroke) * per_h)
             scatter(rows, i, link[COUNT] * force, load)
         for i in layout.dashpots:
             link = links + i * WIDTH
@@ -240,6 +257,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
                 forces[i] = link[NEXT_FORCE]
                 commit_link(link, link[SEEN_NEXT], link[NEXT_FORCE])
                 link[PEAK_VELOCITY] = larger(link[PEAK_VELOCITY], abs(link[RATE]))
+                _note_speed(laws[i], link, step, link[RATE])
         else:
             solve(shape, constant, load, velocity)
         for i in layout.dashpots:
@@ -252,7 +270,9 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
         for j in range(n):
             v, at = velocity[j], shape.origins[j]
             acceleration[j] = 2 * per_h * (v - before[j]) + _pattern(layout.ground, j, signal)
-            if not sticks:
+            if sticks:
+                note_ceiling(recent + j * RECENT, motions + (_CEILING * n + j), step, acceleration[j])
+            else:
                 note_crest(recent + j * RECENT, peak_acceleration + j, step, acceleration[j])
             peak_acceleration[j] = larger(peak_acceleration[j], abs(acceleration[j]))
             peak_displacement[j] = larger(peak_displacement[j], abs(state[j]))
