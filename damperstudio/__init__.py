@@ -24,7 +24,8 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the window and --help do not wait for what they do not need.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+    found = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+    return found
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,9 @@ To add a kind of study:
 3. Write `report/<kind>.py`, with `present(result, view) -> Page`.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 
 from damperstudio.engine.control import Control, SolverError
@@ -16,19 +18,29 @@ from damperstudio.model.project import Model
 from damperstudio.model.result import Notice, Result
 
 
-def run_study(model: Model, name: str, control: Control | None = None) -> Result:
-    """Raises InputError, AnalysisError, or Stopped if `control` is stopped."""
+@cache
+def _runner(package: str, kind: str) -> Callable[[Model, Control], Result]:
     from damperstudio.engine.pool import single_threaded_blas
 
+    run: Callable[[Model, Control], Result] = import_module(f"damperstudio.{package}.{kind}").run
+
+    def guarded(inputs: Model, control: Control) -> Result:
+        if inputs.studies[0].is_slight(inputs):
+            return run(inputs, control)
+        with single_threaded_blas():
+            return run(inputs, control)
+
+    return guarded
+
+
+def run_study(model: Model, name: str, control: Control | None = None) -> Result:
+    """Raises InputError, AnalysisError, or Stopped if `control` is stopped."""
     study = model.study(name)
     if lack := study.lacks(model):
         raise InputError(study.ref, lack)
     inputs = model.inputs_of(name)
     try:
-        with single_threaded_blas():
-            result: Result = import_module(f"damperstudio.{study.package}.{study.kind}").run(
-                inputs, control or Control()
-            )
+        result = _runner(study.package, study.kind)(inputs, control or Control())
     except SolverError as error:
         raise AnalysisError(study.ref, str(error)) from None
     except MemoryError:

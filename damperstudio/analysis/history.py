@@ -9,8 +9,8 @@ import numpy as np
 from damperstudio.analysis.dominant import DominantModes, truncation_cautions
 from damperstudio.analysis.naming import Naming
 from damperstudio.analysis.shaking import Shake, bearings, floor_forces, shakes
-from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.engine.shear_assembly import assemble_quickly
 from damperstudio.engine.solve import resampled, responses, subsamples
 from damperstudio.engine.sticking import stuck_together
 from damperstudio.engine.system import Case, Response
@@ -78,7 +78,7 @@ class _Suite:
     def __init__(self, inputs: Model, variant: str, loads: list[Shake]) -> None:
         dampers = () if variant == BARE else tuple(damper.at_bound(variant) for damper in inputs.dampers)
         self.study, self.loads = cast(HistoryStudy, inputs.studies[0]), loads
-        self.system = assemble(inputs.buildings, dampers, self.study.condensation)
+        self.system = assemble_quickly(inputs.buildings, dampers, self.study.condensation)
         self.names = Naming(self.system, dampers)
         self.notices: list[Notice] = []
         self.peaks: dict[str, Tree] = {}

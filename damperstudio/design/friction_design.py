@@ -9,9 +9,9 @@ import numpy as np
 from damperstudio.analysis.pushover import capacity_numbers, demand_curves, mean_demand
 from damperstudio.analysis.shaking import shakes
 from damperstudio.design.slip_formula import by_formula, correction
-from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.pushover import Capacity, push
+from damperstudio.engine.shear_assembly import assemble_quickly
 from damperstudio.engine.solve import resampled, responses
 from damperstudio.engine.system import Case, Signal
 from damperstudio.model.buildings import Building
@@ -111,7 +111,9 @@ class SlipTrials:
 
     def mean_roof(self, force: float) -> float:
         if force not in self.tried:
-            system = assemble([self.building], [slip_dampers(self.building, self.direction, self.capacity, force)])
+            system = assemble_quickly(
+                [self.building], [slip_dampers(self.building, self.direction, self.capacity, force)]
+            )
             roof = next(floors.motions.stop - 1 for floors in system.floors if floors.axis == self.direction)
             cases = [Case(system, resampled(signal, system)) for signal in self.signals]
             loading = system.shaking(90.0 * (self.direction == "y"))

@@ -20,10 +20,10 @@ from damperstudio.model.site import Neighbours, across, neighbours
 from damperstudio.model.spatial import RigidFloorBuilding
 
 # Past this ratio of a building's highest frequency to its lowest, rounding swamps the lowest.
-_WIDEST_SPREAD = 1e6
+WIDEST_SPREAD = 1e6
 # Diagonals that join the same two joints would make S singular, so each gets this share more of its own.
 _SLACK = 1e-6
-_MOST_MOTIONS, _MOST_LINKS = 2000, 4000
+_MOST_MOTIONS, MOST_LINKS = 2000, 4000
 
 
 def assemble(buildings: Sequence[Building], dampers: Sequence[Damper], condensation: str = "exact") -> System:
@@ -44,7 +44,7 @@ def _check_size(buildings: Sequence[Building], dampers: Sequence[Damper]) -> Non
     links += sum(len(d.levels) for d in dampers)
     for count, most, noun in (
         (motions, _MOST_MOTIONS, "motions"),
-        (links, _MOST_LINKS, "devices and yielding springs"),
+        (links, MOST_LINKS, "devices and yielding springs"),
     ):
         if count > most:
             raise InputError("Model", f"has {count} {noun} in one scheme, and the limit is {most}")
@@ -78,7 +78,7 @@ def bare_building(building: Building) -> tuple[Structure, np.ndarray, np.ndarray
         omega = natural_frequencies(part.mass, initial := part.initial_stiffness)
     except np.linalg.LinAlgError:
         omega = np.zeros(1)
-    if not omega[0] * _WIDEST_SPREAD > omega[-1]:
+    if not omega[0] * WIDEST_SPREAD > omega[-1]:
         raise SolverError(
             f'building "{building.name}" is unstable, or its stiffnesses or masses differ too widely to solve'
         )
@@ -99,7 +99,7 @@ class _Builder:
     def __init__(self, buildings: Sequence[Building], dampers: Sequence[Damper]) -> None:
         bare = [bare_building(building) for building in buildings]
         self.parts = {part.building.name: part for part, _, _ in bare}
-        present = [(damper, damper.present().nonzero()[0]) for damper in dampers]
+        present = [(damper, damper.places()) for damper in dampers]
         placed = [(damper, places) for damper, places in present if len(places)]
         size = sum(len(part.mass) for part in self.parts.values())
         size = self.size = size + sum(len(places) for damper, places in placed if isinstance(damper, TunedMass))

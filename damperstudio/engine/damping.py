@@ -3,20 +3,13 @@
 from typing import cast
 
 import numpy as np
-from scipy.linalg.lapack import dsterf
 
 from damperstudio.model.damping import Damping, ModalDamping, RayleighDamping
 
 
 def natural_frequencies(mass: np.ndarray, stiffness: np.ndarray) -> np.ndarray:
     """Undamped, in rad/s, rising. `mass` is the diagonal of M."""
-    diagonal, beside = stiffness.diagonal(), stiffness.diagonal(1)
-    if len(mass) == 1 or np.count_nonzero(stiffness) > np.count_nonzero(diagonal) + 2 * np.count_nonzero(beside):
-        return np.sqrt(np.maximum(np.linalg.eigvalsh(_normalised(mass, stiffness)), 0))
-    squares, failed = dsterf(diagonal / mass, beside / np.sqrt(mass[1:] * mass[:-1]))
-    if failed:
-        raise np.linalg.LinAlgError
-    return np.sqrt(np.maximum(squares, 0))
+    return np.sqrt(np.maximum(np.linalg.eigvalsh(_normalised(mass, stiffness)), 0))
 
 
 def damping_matrix(damping: Damping, mass: np.ndarray, stiffness: np.ndarray, omega: np.ndarray) -> np.ndarray:
@@ -29,8 +22,8 @@ def damping_matrix(damping: Damping, mass: np.ndarray, stiffness: np.ndarray, om
     return matrix
 
 
-def rayleigh_factors(damping: Damping, omega: np.ndarray) -> tuple[float, float]:
-    """α and β in C = αM + βK, for any kind but modal."""
+def rayleigh_factors(damping: Damping, omega: np.ndarray | dict[int, float]) -> tuple[float, float]:
+    """α and β in C = αM + βK, for any kind but modal. Only the first frequency and the anchors' are needed."""
     low, high = 0.0, float(omega[0])
     if isinstance(damping, RayleighDamping):
         low, high = [float(omega[mode - 1]) for mode in damping.modes or ()] or [

@@ -9,22 +9,25 @@ from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.energy import PARTS, balanced
 from damperstudio.engine.exponential import step_exactly
 from damperstudio.engine.kernels.balance import BRACE, COEFFICIENT, COUNT, STIFFNESS, balance, distinct_rows
+from damperstudio.engine.kernels.excited import MOST_STATES, excited_modes
 from damperstudio.engine.kernels.modal import step_modes
 from damperstudio.engine.laws import KelvinVoigt
 from damperstudio.engine.pool import as_finished
-from damperstudio.engine.reduction import Modal, reduced
 from damperstudio.engine.statespace import StateSpace
 from damperstudio.engine.system import Case, Histories, Loading, Response, Signal, System
 
 _WORST_CONDITION = 1e4
 _BALANCE_TOLERANCE = 1e-3
 _ENERGIES = ("input", *PARTS)
+_UNIT_GAINS = np.ones((1, MOST_STATES), complex)
 
 
 def linear_responses(
     cases: Sequence[Case], loading: Loading, keep: bool, control: Control
 ) -> Iterator[tuple[int, Response]]:
     """The response in each case, with its position, as it ends."""
+    if len(cases) == 1:
+        return iter([(0, LinearSolver(cases[0].system, loading, keep, control).respond(cases[0].signal, 0))])
     systems = {id(case.system): case.system for case in cases}
     solvers = dict(as_finished(lambda key: LinearSolver(systems[key], loading, keep, control), list(systems)))
     return as_finished(lambda i: solvers[id(cases[i].system)].respond(cases[i].signal, i), range(len(cases)))
@@ -81,8 +84,14 @@ class LinearSolver:
                 yield outputs
 
     def _by_excited_modes(self) -> Outputs | None:
-        modal = reduced(self.system, self.loading, self.links)
-        return modal and self._by_modes(modal)
+        system, forces = self.system, self.loading.forces
+        if len(forces) > 1:
+            return None
+        matrices = system.mass, system.damping, system.stiffness, system.rows, system.flexibility, system.probes
+        roots, pairs, rows = excited_modes(
+            *matrices, self.links, forces, self.loading.ground, system.highest_fundamental
+        )
+        return self._by_modes(roots, pairs, _UNIT_GAINS[:, : len(roots)], rows) if len(roots) else None
 
     def _by_all_modes(self) -> Outputs | None:
         return self.by_some_modes(np.arange(self.space.size)) if self.space.modes.condition < _WORST_CONDITION else None
@@ -97,15 +106,15 @@ class LinearSolver:
         gains[:, pairs:] = gains[:, pairs:].real
         shapes = np.hstack([2 * modes.right[:, upper].real, modes.right[:, real].real, -2 * modes.right[:, upper].imag])
         rows = np.hstack([rows[:, :size] @ shapes, rows[:, size:]])
-        return self._by_modes(Modal(modes.roots[chosen], pairs, gains, rows))
+        return self._by_modes(modes.roots[chosen], pairs, gains, rows)
 
-    def _by_modes(self, modal: Modal) -> Outputs:
+    def _by_modes(self, roots: np.ndarray, pairs: int, gains: np.ndarray, rows: np.ndarray) -> Outputs:
         flag = self.control.flag
 
         def step(weights: np.ndarray, signal: Signal, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            return step_modes(*modal[:3], weights, signal.for_kernel(), signal.dt, kept, flag)
+            return step_modes(roots, pairs, gains, weights, signal.for_kernel(), signal.dt, kept, flag)
 
-        return Outputs(modal.rows, self.system.size, step)
+        return Outputs(rows, self.system.size, step)
 
     def _by_exponential(self) -> Outputs:
         step = partial(step_exactly, self.space, self.space.inputs(self.loading), control=self.control)
@@ -125,21 +134,22 @@ class LinearSolver:
         kept = np.empty((len(signal.values) * self.keep, outputs.rows.shape[1] - len(self.loading.forces)))
         peaks, moments = outputs.step(outputs.distinct, signal, kept)
         self.control.check()
-        peaks = outputs.sizes * peaks[outputs.repeats]
         matrices = system.mass, system.damping, system.stiffness, system.flexibility
-        work, last, energies = balance(outputs.rows, moments, peaks, *matrices, self.links, self.loading.forces)
-        end = len(peaks) - 4 * count
+        found, energies = balance(
+            outputs.rows, moments, peaks, outputs.repeats, outputs.sizes, *matrices, self.links, self.loading.forces
+        )
+        at = 2 * n + len(system.probes)
         return Response(
-            displacement=peaks[:n],
-            acceleration=peaks[n : 2 * n],
-            probes=peaks[2 * n : end],
-            force=peaks[end : end + count],
-            deformation=peaks[end + count : end + 2 * count],
-            stroke=peaks[end + 2 * count : end + 3 * count],
-            velocity=peaks[end + 3 * count :],
-            work=work,
-            plastic=np.zeros(count),
-            last=last,
+            displacement=found[:n],
+            acceleration=found[n : 2 * n],
+            probes=found[2 * n : at],
+            force=found[at : at + count],
+            deformation=found[at + count : at + 2 * count],
+            stroke=found[at + 2 * count : at + 3 * count],
+            velocity=found[at + 3 * count : at + 4 * count],
+            work=found[at + 4 * count : at + 5 * count],
+            plastic=found[at + 5 * count : at + 6 * count],
+            last=found[at + 6 * count :],
             energy=balanced(dict(zip(_ENERGIES, energies, strict=False)), energies[-1]),
             histories=self._histories(outputs.rows, kept, signal) if self.keep else None,
         )

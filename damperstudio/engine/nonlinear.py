@@ -16,8 +16,9 @@ from damperstudio.engine.stepping import Outcome, Trial, run_batch
 from damperstudio.engine.system import Case, Loading, Response, Signal, System
 from damperstudio.engine.yardstick import Yardstick
 
-# The error allowed in any peak, as estimated from two steps. Half of the promised 1 %, since it is only an estimate.
-_TOLERANCE = 0.005
+_PROMISED = 0.01  # the error in any peak
+# What is allowed of that, as estimated from two steps. An estimate that counts on second order is the less sure.
+_TOLERANCE, _SECOND_ORDER_TOLERANCE = 0.005, 0.0033
 _BALANCE_TOLERANCE = 0.01
 # In radians of the highest frequency to a step. Central differences are stable up to 2.
 _FIRST_STEP = 0.42
@@ -57,7 +58,7 @@ class _Run:
     outcomes: list[Outcome] = field(default_factory=list)
 
     def start(self, double: bool = False) -> list[Trial]:
-        """A step that is usually short enough, and twice that, to check it against."""
+        """A step that is usually short enough, and twice that, to check it against. If fickle, half of it too."""
         self.packed, self.yardstick = self.prepare(double)
         self.outcomes, self.error, self.single = [], math.inf, isinstance(self.packed.layout, Chain)
         usual, most = _usual_parts(self.packed, self.signal, self.index), _MOST_STEPS // len(self.signal.values)
@@ -66,12 +67,18 @@ class _Run:
         if self.yardstick.halved and 2 * parts <= self.finest:
             parts *= 2
         fewer = parts * (_UNEVEN_HALF if self.packed.first_order else 0.5)
-        return [Trial(self.packed, self.signal, fewer, False), Trial(self.packed, self.signal, parts, self.keep)]
+        ladder = [fewer, parts]
+        if self.yardstick.fickle and 2 * parts <= self.finest:
+            ladder.append(2 * parts + self.packed.first_order)
+        self.awaited = len(ladder)
+        return [Trial(self.packed, self.signal, each, self.keep and each == ladder[-1]) for each in ladder]
 
     def judge(self, control: Control) -> Response | list[Trial]:
         """The answer, or else more trials."""
-        coarse, fine = sorted(self.outcomes, key=lambda outcome: outcome.trial.parts)
-        self.outcomes = [replace(fine, history=None)]
+        *coarser, coarse, fine = sorted(self.outcomes, key=lambda outcome: outcome.trial.parts)
+        self.outcomes, self.awaited = [Outcome(fine.trial, fine.row, fine.risks, None)], 2
+        if coarser and coarser[0].failed_at is None and coarse.failed_at is None:
+            self.error = self.yardstick.errors(coarser[0], coarse).max()
         finer = [Trial(self.packed, self.signal, 2 * fine.trial.parts + self.packed.first_order, self.keep)]
         last = 2 * fine.trial.parts > self.finest
         if fine.failed_at is not None or coarse.failed_at is not None:
@@ -86,8 +93,9 @@ class _Run:
         errors = self.yardstick.errors(coarse, fine)
         earlier, self.error = self.error, errors.max()
         calls = self.yardstick.close_calls(coarse, fine)
-        settled = self.error <= _TOLERANCE and not any(calls.values())
-        settled &= earlier + self.error <= 2 * _TOLERANCE or not self.yardstick.fickle
+        allowed = _TOLERANCE if self.packed.first_order else _SECOND_ORDER_TOLERANCE
+        settled = self.error <= allowed and not any(calls.values())
+        settled &= earlier + self.error <= _PROMISED or not self.yardstick.fickle
         if not settled and not last:
             return finer
         response = fine.response()
@@ -95,7 +103,7 @@ class _Run:
             clear = settled and not calls and response.energy["error"] <= _SINGLE_BALANCE
             return response if clear else self.start(double=True)
 
-        if not errors[self.yardstick.essential].max() <= 2 * _TOLERANCE:
+        if not errors[self.yardstick.essential].max() <= _PROMISED:
             time = _parting_time(coarse.trial, fine.trial, control)
             raise SolverError(f"the motion does not converge: from {time:.3f} s on, it depends on the step", self.index)
         if not response.energy["error"] <= _BALANCE_TOLERANCE:
@@ -104,7 +112,7 @@ class _Run:
             words = f"the energy is off by {response.energy['error']:.1%} at the end, {self.signal.duration:.4g} s"
             raise SolverError(words, self.index)
         named = sorted(zip(errors.tolist(), self.yardstick.names, strict=True))
-        doubts = {name: error for error, name in named if error > 2 * _TOLERANCE}
+        doubts = {name: error for error, name in named if error > _PROMISED}
         return replace(response, doubts=doubts, close_calls=tuple(calls))
 
 
@@ -130,7 +138,7 @@ def nonlinear_responses(
             for outcome in outcomes:
                 run = owners.pop(outcome.trial)
                 run.outcomes.append(outcome)
-                if len(run.outcomes) == 2:
+                if len(run.outcomes) == run.awaited:
                     verdict = run.judge(control)
                     if isinstance(verdict, Response):
                         yield run.index, verdict

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from damperstudio.engine.control import Control, SolverError
-from damperstudio.engine.kernels.compiler import when_compiling
+from damperstudio.engine.kernels.compiler import WhenCompiling
 from damperstudio.engine.linear import linear_responses
 from damperstudio.engine.nonlinear import nonlinear_responses, rough_responses
 from damperstudio.engine.system import Case, Loading, Response, Signal, System
@@ -54,9 +54,12 @@ def estimates(
 
 
 def _solved(cases: Sequence[Case], linear: Solver, stepped: Solver, control: Control) -> Iterator[tuple[int, Response]]:
-    with when_compiling(control.note_compiling):
-        for solver, is_linear in ((linear, True), (stepped, False)):
-            if indices := [index for index, case in enumerate(cases) if case.system.is_linear == is_linear]:
+    by_linearity: tuple[list[int], list[int]] = [], []
+    for index, case in enumerate(cases):
+        by_linearity[case.system.is_linear].append(index)
+    with WhenCompiling(control.note_compiling):
+        for solver, indices in ((linear, by_linearity[True]), (stepped, by_linearity[False])):
+            if indices:
                 try:
                     for position, response in solver([cases[index] for index in indices]):
                         yield indices[position], response

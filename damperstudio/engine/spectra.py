@@ -3,7 +3,7 @@
 import numpy as np
 
 from damperstudio.engine.control import Control
-from damperstudio.engine.kernels.compiler import when_compiling
+from damperstudio.engine.kernels.compiler import WhenCompiling
 from damperstudio.engine.kernels.lanes import LANES, new_cells
 from damperstudio.engine.kernels.oscillators import PEAK, WEIGHTS, WIDTH, oscillate
 from damperstudio.model.records import Motion
@@ -57,7 +57,7 @@ def _peaks(weights: np.ndarray, parts: np.ndarray, motion: Motion, control: Cont
         steps += [count] * -(-len(alike) // LANES)
     groups = new_cells(len(steps), WIDTH)
     groups[slots // LANES, :WEIGHTS, slots % LANES] = weights.T
-    with when_compiling(control.note_compiling):
+    with WhenCompiling(control.note_compiling):
         oscillate(groups, np.array(steps, np.int64), motion.acceleration, motion.dt, control.flag)
     control.check()
     return groups[slots // LANES, PEAK, slots % LANES]

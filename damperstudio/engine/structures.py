@@ -64,14 +64,7 @@ def structure(building: Building) -> Structure:
 
 @structure.register
 def _shear(building: ShearBuilding) -> Structure:
-    mass, drifts = building.each("mass"), drift_rows(building, "x", 0)
-    if building.yields:
-        return _of_springs(building, mass, [(building, drifts)])
-    # The same, without its products of dense matrices.
-    shear = building.each("stiffness")[:, None] * drifts
-    stiffness = shear.copy()
-    stiffness[:-1] -= shear[1:]
-    return Structure(building, mass, stiffness, shear)
+    return _of_springs(building, building.each("mass"), [(building, drift_rows(building, "x", 0))])
 
 
 @structure.register

@@ -39,7 +39,9 @@ class Floors:
 
     def worst_drift(self, by_probe: np.ndarray) -> np.ndarray:
         """The largest of the drifts at the centre and at any edges, from sizes with probes along their last axis."""
-        return reduce(np.maximum, [by_probe[..., self.probes[key]] for key in ("drift", *EDGES) if key in self.probes])
+        if EDGES[0] not in self.probes:
+            return by_probe[..., self.probes["drift"]]
+        return reduce(np.maximum, [by_probe[..., self.probes[key]] for key in ("drift", *EDGES)])
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,8 @@ class System:
 
     def shaking(self, *bearings: float) -> "Loading":
         """Ground acceleration, with a channel along each bearing."""
+        if bearings == (0,):
+            return Loading(-self.mass[None] * (along := self.influence["x"][None]), along)
         ground = np.array([self.along(bearing) for bearing in bearings])
         return Loading(-self.mass * ground, ground)
 
@@ -125,7 +129,7 @@ class System:
 
     @property
     def is_linear(self) -> bool:
-        return all(isinstance(family.law, KelvinVoigt) for family in self.families)
+        return {type(family.law) for family in self.families} <= {KelvinVoigt}
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from damperstudio.engine.system import EDGES, Family
 _SMALL = 0.2
 _WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
 _SHARP = 0.5  # a power law's exponent
+_WITH_CORNERS = 0.6  # the first step, as a share of the usual one, where explicit links yield or slip
 _ESSENTIAL = ("displacement", "drift")
 # A ceiling is a bound, where the other errors are estimates, so only this share of it counts.
 _OF_CEILING = 2 / 3
@@ -26,9 +27,13 @@ def _abrupt(law: Law) -> bool:
 
 
 def _jolts(packed: Packed, family: Family) -> bool:
-    """An unbraced valve or sharp power law, whose corners the usual step is too long for."""
-    law, rigid = family.law, packed.rigid[family.links]
-    return bool((rigid & (law.exponent <= _SHARP if isinstance(law, PowerLaw) else isinstance(law, Relief))).any())
+    """An unbraced power law that turns so sharply that two of them, reversing together, give their floor a spike."""
+    law = family.law
+    return isinstance(law, PowerLaw) and bool((packed.rigid[family.links] & (law.exponent <= _SHARP)).any())
+
+
+def _unbraced_valve(packed: Packed, family: Family) -> bool:
+    return isinstance(family.law, Relief) and bool(packed.rigid[family.links].any())
 
 
 def _jumping(packed: Packed, family: Family) -> np.ndarray:
@@ -39,17 +44,18 @@ def _jumping(packed: Packed, family: Family) -> np.ndarray:
 
 def _velocity_ratio(packed: Packed, family: Family) -> int:
     """A device's velocity jumps at the corners of its law, and all but jumps where a valve opens."""
-    if packed.laws[family.links.start] != BILINEAR:
-        return 2 if isinstance(family.law, KelvinVoigt | PowerLaw) else 1
+    law = family.law
+    if packed.laws[family.links.start] != BILINEAR and (not isinstance(law, PowerLaw) or sticks(law)):
+        return 2 if isinstance(law, KelvinVoigt | PowerLaw) else 1
     return 3 if isinstance(packed.layout, Chain) else 2  # only that kernel has it to second order at a run's end
 
 
 class Yardstick:
     """Which of a system's peaks must converge, in groups of a kind. `essential` ones must, or the run fails.
 
-    A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, a valve that
-    opens wide, or a slight reversal, which starts a new branch of the skeleton-shift rule. The first step to try is the
-    usual one times `stretch`, or half of that if `halved`.
+    A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, a jolt, a
+    valve that opens wide, or a slight reversal, which starts a new branch of the skeleton-shift rule. The first step to
+    try is the usual one times `stretch`, or half of that if `halved`.
     """
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
@@ -57,7 +63,7 @@ class Yardstick:
         n, links = system.size, len(system.count)
         # With no corners in its laws, little excites a tall building's highest modes.
         smooth = not packed.first_order and all(isinstance(f.law, KelvinVoigt | PowerLaw) for f in system.families)
-        self.stretch = min(max(n / 14, 1), 2) if smooth else 1
+        self.stretch = min(max(n / 14, 1), 2) if smooth else 1 if packed.first_order else _WITH_CORNERS
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
         sticky = packed.first_order and any(sticks(family.law) for family in system.families)
@@ -71,7 +77,7 @@ class Yardstick:
         groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
         for family in system.families:
             if family.owner.table == "damper":
-                velocity = 1 if self.stretch > 1 or packed.first_order else _velocity_ratio(packed, family)
+                velocity = 1 if packed.first_order else min(_velocity_ratio(packed, family), 3 - (self.stretch > 1))
                 for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
                     offset = 2 * n + len(system.probes) + place * links
                     groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))
@@ -89,8 +95,10 @@ class Yardstick:
         self._ceilings = np.array(ceilings, int).T
         self._skeletons = [family for family in system.families if isinstance(family.law, SkeletonShift)]
         self.fickle = any(_abrupt(family.law) for family in system.families)
-        self.fickle |= sticky and not motion_only
-        self.halved = not motion_only and (self.fickle or any(_jolts(packed, family) for family in system.families))
+        self.halved = not motion_only and self.fickle
+        if packed.first_order and not motion_only:
+            self.fickle |= sticky or any(_jolts(packed, family) for family in system.families)
+            self.halved = self.fickle or any(_unbraced_valve(packed, family) for family in system.families)
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts

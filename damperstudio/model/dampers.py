@@ -100,6 +100,13 @@ class Damper(Item):
         """For each level, whether there is a device."""
         return np.minimum(self.each(self.sized[0]), self.each("count")) > 0
 
+    def places(self) -> np.ndarray:
+        """The positions in `levels` that have a device."""
+        size, count = getattr(self, self.sized[0]), self.count
+        if (all(size) if isinstance(size, tuple) else size) and (all(count) if isinstance(count, tuple) else count):
+            return np.arange(len(self.levels))
+        return self.present().nonzero()[0]
+
     def scaled(self, factor: float) -> Self:
         """The same devices at `factor` times the size."""
         values = {key: getattr(self, key) for key in self.sized}

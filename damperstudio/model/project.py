@@ -61,14 +61,13 @@ class Model:
     @property
     def schemes(self) -> tuple[str, ...]:
         """The layouts of dampers, without the bare one."""
-        return tuple(dict.fromkeys(damper.scheme for damper in self.dampers))
+        return tuple({damper.scheme: None for damper in self.dampers})
 
     def items(self, table: str) -> tuple[Item, ...]:
         return cast(tuple[Item, ...], getattr(self, TABLES[table][0]))
 
     def all_items(self) -> Iterator[Item]:
-        for table in TABLES:
-            yield from self.items(table)
+        return iter((*self.buildings, *self.dampers, *self.records, *self.studies))
 
     def names(self, table: str) -> tuple[str, ...]:
         return (*self.schemes, BARE) if table == "scheme" else tuple(item.name for item in self.items(table))
@@ -89,6 +88,9 @@ class Model:
         return cast(Record, self.find(Ref("record", name)))
 
     def study(self, name: str) -> Study:
+        for study in self.studies:
+            if study.name == name:
+                return study
         return cast(Study, self.find(Ref("study", name)))
 
     def inputs_of(self, study_name: str) -> "Model":

@@ -153,3 +153,13 @@ def test_a_dashpot_has_no_force_at_the_instant_that_a_load_comes_on(either_kerne
     assert not history["dampers"]["D"]["force"][0].any()
     assert storeys(history)["acceleration"][0] == approx([0, 0, 0, 5])
     assert storeys(first_record(result))["peak_acceleration"][-1] == approx(5)
+
+
+def test_a_velocity_that_still_grows_when_the_record_ends_is_found_to_second_order(monkeypatch):
+    """A feeble dashpot follows its storey, which moves at (a/ω)·sin ωt under a sudden ground acceleration."""
+    monkeypatch.setattr(nonlinear, "_SECOND_ORDER_TOLERANCE", 1.0)
+    frame = building(1, mass=2e5, stiffness=2e6, damping={"kind": "stiffness", "ratio": 0})
+    device = damper(coefficient=10.0, exponent=0.5, brace_stiffness=2e7)
+    result = first_record(run(frame, [device], {"R": (0.01, np.full(21, 2.0))}))
+    omega = np.sqrt(10)
+    assert result["dampers"]["D"]["peak_velocity"] == approx([2 / omega * np.sin(0.2 * omega)], rel=0.002)

@@ -33,8 +33,9 @@ def assert_alike(got, wanted, tolerance):
 
 @pytest.fixture
 def reductions(monkeypatch):
-    found, reduced = [], linear.reduced
-    monkeypatch.setattr(linear, "reduced", lambda *given: found.append(reduced(*given)) or found[-1])
+    """The roots, pairs and rows of each."""
+    found, excited = [], linear.excited_modes
+    monkeypatch.setattr(linear, "excited_modes", lambda *given: found.append(excited(*given)) or found[-1])
     return found
 
 
@@ -43,7 +44,7 @@ def test_the_excited_modes_answer_as_all_do(seed, monkeypatch):
     """Each finds its peaks to 0.01 %, and the samples are close enough that both cut a step alike."""
     model, motion = random_linear_model(seed), finer(random_model(seed, seconds=4)[2]["R0"], 8)
     got = run(*model, motion)
-    monkeypatch.setattr(linear, "reduced", lambda *_: None)
+    monkeypatch.setattr(linear.LinearSolver, "_by_excited_modes", lambda _: None)
     assert_alike(got, run(*model, motion), 3e-4)
 
 
@@ -58,8 +59,8 @@ def test_a_tall_damped_building_needs_few_modes(reductions, monkeypatch):
     motion = random_model(1)[2]["R0"]
     model = building(100, stiffness=6e8, damping=RAYLEIGH), [damper(storeys=list(range(1, 101)), coefficient=1e8)]
     got = run(*model, motion)
-    assert len(reductions[0].roots) + reductions[0].pairs < 70
-    monkeypatch.setattr(linear, "reduced", lambda *_: None)
+    assert 0 < len(reductions[0][0]) + reductions[0][1] < 70
+    monkeypatch.setattr(linear.LinearSolver, "_by_excited_modes", lambda _: None)
     assert_alike(got, run(*model, motion), 1e-3)
 
 
@@ -79,4 +80,4 @@ def test_a_mass_too_light_to_show_in_the_energy_is_not_missed(mass):
 def test_a_suddenly_applied_ground_acceleration_doubles_the_static_drift(reductions):
     frame = building(1, mass=2e5, stiffness=2e8, damping={"kind": "modal", "ratio": 0})
     assert storeys(run(frame, [], (0.013, np.full(300, 2.0))))["peak_drift"] == approx([2 * 2.0 * 2e5 / 2e8], rel=3e-4)
-    assert reductions[0]
+    assert len(reductions[0][0])

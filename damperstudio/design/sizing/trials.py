@@ -10,8 +10,8 @@ from damperstudio.analysis.history import peaks_of
 from damperstudio.analysis.naming import Naming
 from damperstudio.analysis.shaking import bearings, shakes
 from damperstudio.design.sizing.goal import Design
-from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control
+from damperstudio.engine.shear_assembly import assemble_quickly
 from damperstudio.engine.solve import estimates
 from damperstudio.engine.system import Case
 from damperstudio.model.buildings import Building
@@ -94,7 +94,7 @@ class Trials:
             nominal = self.dampers(sizes)
             for bound in dict.fromkeys(bound for bound, _ in loads):
                 dampers = tuple(damper.at_bound(bound) for damper in nominal)
-                names = Naming(assemble(self.inputs.buildings, dampers), dampers)
+                names = Naming(assemble_quickly(self.inputs.buildings, dampers), dampers)
                 for record in (record for own, records in loads if own == bound for record in records):
                     cases.append(Case(names.system, self.shakes[record].signal))
                     runs.append((number, bound, record, names))

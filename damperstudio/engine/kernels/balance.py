@@ -51,18 +51,21 @@ def _quadratic(matrix: np.ndarray, x: np.ndarray) -> float:
 def balance(
     rows: np.ndarray,
     moments: np.ndarray,
-    peaks: np.ndarray,
+    distinct_peaks: np.ndarray,
+    repeats: np.ndarray,
+    sizes: np.ndarray,
     mass: np.ndarray,
     damping: np.ndarray,
     stiffness: np.ndarray,
     flexibility: np.ndarray,
     links: np.ndarray,
     forces: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, tuple[float, ...]]:
-    """The work on each link; u and f at the end; the energies in the order of `energy.py`, and a scale for them.
+) -> tuple[np.ndarray, tuple[float, ...]]:
+    """Every peak, the work on each link, zeros for them, and u and f at the end, in one array; and the energies.
 
+    Those are in the order of `energy.py`, with a scale last. `repeats` and `sizes` are from `distinct_rows`.
     `rows` is as `linear.Outputs` has it. `moments` has the rows of ∫ x xᵀ dt; then ∫ s·x dt for each channel s; then
-    the last x. The scale is not a number if any of the `peaks` is not.
+    the last x. The scale is not a number if any peak is not.
     """
     n, count, width = len(mass), links.shape[1], moments.shape[1]
     force, deformation, stroke = len(rows) - n - 4 * count, len(rows) - n - 3 * count, len(rows) - n - 2 * count
@@ -79,7 +82,11 @@ def balance(
     products = np.dot(speeds, moments.T)
 
     supplied = kinetic = inherent = dampers = 0.0
-    work, last, strain = np.zeros(count), np.zeros(n + count), _quadratic(stiffness, ends[:n]) / 2
+    out = np.zeros(len(sizes) + n + 3 * count)
+    peaks, work, last = out[: len(sizes)], out[len(sizes) :], out[len(sizes) + 2 * count :]
+    for i in range(len(sizes)):
+        peaks[i] = sizes[i] * distinct_peaks[repeats[i]]
+    strain = _quadratic(stiffness, ends[:n]) / 2
     for i in range(n):
         last[i] = ends[i]
         kinetic += mass[i] * ends[moving + count + i] ** 2 / 2
@@ -105,4 +112,4 @@ def balance(
     scale = max(abs(supplied), _quadratic(stiffness, peaks[:n]) / 2)
     for peak in peaks:
         scale = scale if peak < np.inf else np.nan
-    return work, last, (supplied, kinetic, strain, inherent, 0.0, dampers, scale)
+    return out, (supplied, kinetic, strain, inherent, 0.0, dampers, scale)

@@ -46,7 +46,7 @@ def _eliminate(chains: Chains, joined_below: Mask, joined_above: Mask) -> None:
             cell, per_mass = rigid + b * RIGID_WIDTH, storeys[b * STOREY_WIDTH + c.PER_MASS]
             inverse = cell[c.PRESENT] / (cell[c.PIVOT] - hold)
             ratio, base = per_mass * inverse, (cell[c.RESIDUAL] + load) * inverse
-            cell[c.RATIO], cell[c.BASE], hold, load = ratio, base, per_mass * ratio, per_mass * base
+            cell[c.RATIO], cell[c.BASE], hold, load = ratio, base, (per_mass * per_mass) * inverse, per_mass * base
         hold, load = where(joined_below, from_below(hold), 0.0), where(joined_below, from_below(load), 0.0)
         if not any_lane(abs(hold - held) + abs(load - passed) > 0):
             break

@@ -103,6 +103,11 @@ def _floor_velocity(chains: Chains, run: int, storey: int) -> float:
 
 
 @lean_helper
+def _drift_velocity(chains: Chains, run: int, i: int) -> float:
+    return _floor_velocity(chains, run, chains.storeys[i]) - _floor_velocity(chains, run, chains.storeys[i] - 1)
+
+
+@lean_helper
 def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float, float, float, float]:
     """Its force, its peaks of force, stroke and velocity, the work done on it with its brace, and PLASTIC."""
     layer, given, cosine = chains.layers[i], chains.links[run, i], chains.cosines[run, i]
@@ -122,8 +127,7 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
         peak = p1 * reach + (p0 - p1) * min(reach, limit)
         speed = math.sqrt(cells[c.PEAK_SPEED, lane])
         if abs(stretch) >= limit:  # it slides, and a run may end while it still gathers speed
-            level = chains.storeys[i]
-            speed = max(speed, abs(_floor_velocity(chains, run, level) - _floor_velocity(chains, run, level - 1)))
+            speed = max(speed, abs(_drift_velocity(chains, run, i)))
         speed *= (1 - flexibility * p1) * cosine / h
         return p1 * seen + (p0 - p1) * stretch, peak, stroke, speed, work, plastic
     if law == c.UNBRACED:
@@ -132,6 +136,10 @@ def _link_results(chains: Chains, run: int, i: int) -> tuple[float, float, float
     if law in (laws.POWER, laws.OIL, laws.COULOMB):
         work = (cosine**2 * _sum(cells, c.SUM, lane) + stretch**2 * (layer != chains.rigid)) / flexibility / 2
         peak = cosine * cells[c.PEAK_STRETCH, lane] / flexibility
+        if law == laws.POWER and layer != chains.rigid:
+            # A run may end while it still gathers speed. With no lag, its FLOW is that of half a step ago.
+            since = (1 - 2 * cells[c.LAG, lane]) * (_drift_velocity(chains, run, i) - storey[c.CHANGE, lane])
+            speed = max(speed, cosine * abs(cells[c.FLOW, lane] + since * (abs(cells[c.FLOW, lane]) > abs(since))) / h)
         stroke = reach if layer == chains.rigid else cosine * cells[c.PEAK_STROKE, lane]
         return stretch / flexibility, peak, stroke, speed, work, 0.0
     wide, lane = chains.wide_cells[layer, b, lane // LANES], lane % LANES

@@ -1,8 +1,7 @@
 """How kernels are compiled and cached."""
 
 import hashlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -68,11 +67,14 @@ class _CompileListener(event.Listener):
 event.register("numba:compile", _CompileListener())
 
 
-@contextmanager
-def when_compiling(callback: Callable[[], None]) -> Iterator[None]:
+class WhenCompiling:
     """Within this context, `callback` is called whenever a kernel is not found in the cache."""
-    _watchers.append(callback)
-    try:
-        yield
-    finally:
-        _watchers.remove(callback)
+
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self.callback = callback
+
+    def __enter__(self) -> None:
+        _watchers.append(self.callback)
+
+    def __exit__(self, *_: object) -> None:
+        _watchers.remove(self.callback)

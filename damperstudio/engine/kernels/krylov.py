@@ -3,13 +3,14 @@
 It works on (s − A)⁻¹, for a real s, which needs only the factor of one matrix with the shape of the stiffness. States
 are orthonormal in energy, so the small system is stable. It answers exactly as the whole would to a load that differs
 from the true one by a known share at each frequency, and states are added until that share is negligible.
-A state here is u, u̇ and every link's force. Each link's only flexibility must be its own brace.
+A state here is u, u̇, every link's force, and zeros. Each link's only flexibility must be its own brace.
 """
 
 import numpy as np
 
 from damperstudio.engine.kernels.balance import BRACE, COEFFICIENT, COUNT, STIFFNESS
-from damperstudio.engine.kernels.compiler import helper, kernel, lean_helper
+from damperstudio.engine.kernels.compiler import helper, lean_helper
+from damperstudio.engine.kernels.lanes import LANES, cells, lanes, total
 
 _FREQUENCIES = 16  # at which the error is watched
 # Those lie off the imaginary axis by this share of the first frequency, since no record builds up a sharper resonance.
@@ -61,7 +62,26 @@ def _factor(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return spans, inverses
 
 
-@kernel
+@lean_helper
+def _subtract_rows(rows: np.ndarray, count: int, factors: np.ndarray, out: np.ndarray) -> None:
+    """The first `count`, each times its factor. Their length is a multiple of two registers."""
+    width, result = rows.shape[1] // LANES, cells(out)
+    for k in range(0, width, 2):
+        at, low, high = cells(rows) + k, result[k], result[k + 1]
+        for j in range(np.uintp(count)):
+            low, high, at = low - factors[j] * at[0], high - factors[j] * at[1], at + width
+        result[k], result[k + 1] = low, high
+
+
+@lean_helper
+def _overlap(first: np.ndarray, second: np.ndarray) -> float:
+    one, other, low, high = cells(first), cells(second), lanes(0.0), lanes(0.0)
+    for k in range(0, len(first) // LANES, 2):
+        low, high = low + one[k] * other[k], high + one[k + 1] * other[k + 1]
+    return float(total(low + high))
+
+
+@helper
 def arnoldi(
     mass: np.ndarray,
     damping: np.ndarray,
@@ -110,7 +130,8 @@ def arnoldi(
                 _scatter(rows, row_spans, i, number[i] * (k[i] + s * c[i]) * shares[i] * rows[i, j], matrix[j])
     spans, inverses = _factor(matrix)
 
-    states, duals = np.empty((most + 1, 2 * n + count)), np.empty((most + 1, 2 * n + count))
+    width = -(-(2 * n + count) // (2 * LANES)) * 2 * LANES
+    states, duals = np.empty((most + 1, width)), np.empty((most + 1, width))
     small, known, overlaps = np.zeros((most + 1, most)), np.zeros(count), np.zeros(most + 1)
     # The load's error at each frequency is the inverse of the last of these numbers.
     points, watched = np.zeros(_FREQUENCIES, np.complex128), np.zeros((most + 1, 2 * _FREQUENCIES))
@@ -124,6 +145,8 @@ def arnoldi(
     for r in range(most + 1):
         # Forces that follow from the motion are set, and the dual is what measures this state's energy.
         x, dual, u, v = states[r], duals[r], states[r, :n], states[r, n:]
+        for j in range(2 * n + count, width):
+            dual[j] = 0.0
         for i in range(n):
             dual[i], dual[n + i] = _gather(stiffness, stiffness_spans, i, u), mass[i] * v[i]
         for i in range(count):
@@ -134,9 +157,7 @@ def arnoldi(
             dual[2 * n + i] = number[i] * brace[i] * (x[2 * n + i] - spring)
             if spring:
                 _scatter(rows, row_spans, i, number[i] * spring, dual)
-        energy = 0.0
-        for j in range(len(x)):
-            energy += x[j] * dual[j]
+        energy = _overlap(x, dual)
         if r == 0:
             size = np.sqrt(energy)  # all states get this size
             if not 0 < size < np.inf:
@@ -147,9 +168,7 @@ def arnoldi(
             for w in range(_FREQUENCIES):
                 value = points[w] * complex(last[w], last[_FREQUENCIES + w])
                 now[w], now[_FREQUENCIES + w] = value.real, value.imag
-            for j in range(r):
-                for w in range(2 * _FREQUENCIES):
-                    now[w] -= small[j, r - 1] * watched[j, w]
+            _subtract_rows(watched, r, small[:, r - 1], now)
             for w in range(_FREQUENCIES):
                 worst = min(worst, now[w] ** 2 + now[_FREQUENCIES + w] ** 2)
             if r == full or rest**2 < tolerance**2 * worst:
@@ -176,11 +195,11 @@ def arnoldi(
             new[n + i] = s * new[i] - u[i]
         for i in range(count):
             new[2 * n + i] = (k[i] + s * c[i]) * shares[i] * _gather(rows, row_spans, i, new) - known[i]
+        for j in range(2 * n + count, width):
+            new[j] = 0.0
         for _ in range(2):  # once is not enough in rounded arithmetic
-            np.dot(duals[: r + 1], new, overlaps[: r + 1])
-            np.dot(overlaps[: r + 1], states[: r + 1], duals[r + 1])
-            for j in range(len(new)):
-                new[j] -= duals[r + 1, j] * (1 / size**2)
             for j in range(r + 1):
-                small[j, r] += overlaps[j] * (1 / size**2)
+                overlaps[j] = _overlap(duals[j], new) * (1 / size**2)
+                small[j, r] += overlaps[j]
+            _subtract_rows(states, r + 1, overlaps, new)
     return np.zeros((0, 0)), np.zeros((0, 0)), 0.0, 0.0

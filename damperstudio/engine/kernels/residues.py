@@ -3,7 +3,7 @@
 import numpy as np
 
 from damperstudio.engine.kernels.balance import BRACE
-from damperstudio.engine.kernels.compiler import helper, kernel, lean_helper
+from damperstudio.engine.kernels.compiler import helper, lean_helper
 from damperstudio.engine.kernels.krylov import BLUR
 
 
@@ -15,7 +15,7 @@ def _load_error(small: np.ndarray, real: np.ndarray, imaginary: np.ndarray, poin
     return float(np.sqrt(error))
 
 
-@kernel
+@helper
 def split(
     states: np.ndarray,
     small: np.ndarray,
@@ -85,7 +85,7 @@ def _rate_of(out: np.ndarray, row: np.ndarray, roots: np.ndarray, pairs: int) ->
             out[len(roots) + j] = -weight.imag
 
 
-@kernel
+@helper
 def output_rows(
     shapes: np.ndarray,
     roots: np.ndarray,
