@@ -55,8 +55,9 @@ class LinearSolver:
             own[STIFFNESS], own[COEFFICIENT], own[BRACE] = family.law.stiffness, family.law.coefficient, family.brace
         self.links[COUNT] = system.count
         self._space: StateSpace | None = None
-        self._outputs: dict[int, Outputs | None] = {}
-        next(self._in_turn())
+        self._outputs = {0: self._by_excited_modes()}
+        if not self._outputs[0]:
+            next(self._in_turn())
 
     @property
     def space(self) -> StateSpace:

@@ -1,10 +1,12 @@
-"""Assembles the commonest model, one shear building with dampers in its storeys, in a quarter of the usual time.
+"""Assembles the commonest model, one shear building with dampers in its storeys, in a third of the usual time.
 
 It needs a kernel, so it is for time histories, which load those anyway. Design methods assemble thousands.
 """
 
 import math
 from collections.abc import Sequence
+from itertools import chain, repeat
+from operator import add
 
 import numpy as np
 
@@ -22,16 +24,18 @@ from damperstudio.model.fields import PerLevel
 def assemble_quickly(buildings: Sequence[Building], dampers: Sequence[Damper], condensation: str = "exact") -> System:
     """The system that `assemble` gives, but for rounding."""
     first = buildings[0]
-    suits = len(buildings) == 1 and isinstance(first, ShearBuilding) and first.damping.kind != "modal"
-    return (suits and _shear_system(first, dampers)) or assemble(buildings, dampers, condensation)  # type: ignore[arg-type]
+    quick = _shear_system(first, dampers) if len(buildings) == 1 and isinstance(first, ShearBuilding) else None
+    return quick or assemble(buildings, dampers, condensation)
 
 
 def _each(value: PerLevel, count: int) -> tuple[float, ...]:
-    return value if type(value) is tuple else (value,) * count  # type: ignore[return-value]
+    return value if isinstance(value, tuple) else (value,) * count
 
 
 def _shear_system(building: ShearBuilding, dampers: Sequence[Damper]) -> System | None:
-    """None if it has a tuned mass, or must be refused."""
+    """None if it has modal damping or a tuned mass, or must be refused."""
+    if building.damping.kind == "modal":
+        return None
     n, yields = building.storeys, building.yields
     # The first rows of the kernel's table of places, for the links and for the places with no device.
     used: tuple[list[float], ...] = [], [], [], []
@@ -58,15 +62,16 @@ def _shear_system(building: ShearBuilding, dampers: Sequence[Damper]) -> System 
             placed.append((damper, places, slice(start, len(used[0]))))
     links, count = len(used[0]), len(used[0]) + len(unused[0])
 
-    storeys = np.array((_each(building.mass, n), _each(building.stiffness, n), _each(building.height, n)), float)
+    by_storey = _each(building.mass, n) + _each(building.stiffness, n) + _each(building.height, n)
+    storeys = np.fromiter(by_storey, float, 3 * n).reshape(3, n)
     first, second = getattr(building.damping, "modes", None) or (1, 1)
     lowest, one, other, highest = frequencies(storeys, first, second)
     if count > MOST_LINKS or not lowest * WIDEST_SPREAD > highest:
         return None
     alpha, beta = rayleigh_factors(building.damping, {0: lowest, first - 1: one, second - 1: other})
 
-    table = np.zeros((REACH + 1, count))
-    table[:BRACE] = [row + rest for row, rest in zip(used, unused, strict=True)]
+    by_place = chain(*map(add, used, unused), repeat(0.0))
+    table = np.fromiter(by_place, float, (REACH + 1) * count).reshape(REACH + 1, count)
     matrices = np.zeros((n, n)), np.zeros((n, n)), np.zeros((links, n)), np.zeros((links, links))
     probes = np.zeros((3 * n + count - links, n + links))
     fill(storeys, table, yields, alpha, beta, *matrices, probes)

@@ -15,7 +15,7 @@ from builders import HISTORY, error_of, leaves, project
 from damperstudio.engine import nonlinear, packing
 from random_models import random_model
 
-FIRST = int(sys.argv[1]) if sys.argv[1:] else 50_000
+FIRST = int(sys.argv[1]) if sys.argv[1:] else 100_000
 SEEDS = range(FIRST, FIRST + 2000)
 CAUSES = ("did not converge", "too near a reversal", "stuck side by side")
 
@@ -23,6 +23,9 @@ print(machine())
 errors, warned, missed = defaultdict(list), Counter(), {}
 for seed in SEEDS:
     frame, dampers, motions = random_model(seed, seconds=4, tallest=24 if seed % 4 == 0 else 8)
+    for each in dampers if seed % 2 else ():
+        if "exponent" in each:
+            each["exponent"] = 0.2 + seed % 41 / 100  # the range that makers sell
     opened = project(frame, dampers, [{**HISTORY, "keep": "peaks"}], motions={"R": motions["R0"]})
     usual = damperstudio.run(opened, "history")
     if usual.warnings:
