@@ -9,11 +9,11 @@ from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.sticking import sticks
 from damperstudio.engine.system import EDGES, Family
+from damperstudio.model.devices import SHARP_EXPONENT
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
 _WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
-_SHARP = 0.5  # a power law's exponent
 _WITH_CORNERS = 0.6  # the first step, as a share of the usual one, where explicit links yield or slip
 _ESSENTIAL = ("displacement", "drift")
 # A ceiling is a bound, where the other errors are estimates, so only this share of it counts.
@@ -29,7 +29,7 @@ def _abrupt(law: Law) -> bool:
 def _jolts(packed: Packed, family: Family) -> bool:
     """An unbraced power law that turns so sharply that two of them, reversing together, give their floor a spike."""
     law = family.law
-    return isinstance(law, PowerLaw) and bool((packed.rigid[family.links] & (law.exponent <= _SHARP)).any())
+    return isinstance(law, PowerLaw) and bool((packed.rigid[family.links] & (law.exponent <= SHARP_EXPONENT)).any())
 
 
 def _unbraced_valve(packed: Packed, family: Family) -> bool:

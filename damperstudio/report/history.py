@@ -38,6 +38,7 @@ BY_DEVICE: dict[str, tuple[str, Dimension]] = {
 }
 _COMBINED = {"All: mean": "mean", "All: envelope": "envelope"}
 _BOUNDS = {"Worst bound": "worst", "Nominal": "nominal", "Upper bound": "upper", "Lower bound": "lower"}
+_SPIKES = "These dampers have no brace, so accelerations jump; a spike shorter than a time step can be missed."
 
 
 def present(result: Result, view: View) -> Page:
@@ -119,6 +120,8 @@ class _HistoryPage:
             )
             used = f"{self.peaks['modes_used']:.0f} of the modes, with {share} of the participation"
             headline.append(f"From {used}: displacements and drifts differ from all modes by up to {error}.")
+        if sum(damper.abrupt().sum() for damper in self.result.inputs.dampers) > 1:
+            headline.append(_SPIKES)
         return Page(
             headline, tabs, list(self._tables()), selectors, animation, record=self._shown_record(), checks=checks
         )

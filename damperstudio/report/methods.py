@@ -22,7 +22,7 @@ BY_HISTORIES = ("compare", "friction_design", "parameter", "placement", "schedul
 
 METHODS = {
     "history": "A linear scheme is stepped exactly by its complex modes. A nonlinear one is stepped by central "
-    "differences, and the step is halved until the estimated error of each peak is under 0.5 %. Every run checks its "
+    "differences, and the step is halved until the estimated error of each peak is 0.5 % or less. Every run checks its "
     "energy balance. Residual drift is what would be left after an elastic unloading at the record's end. At a bound, "
     "each damper's properties are multiplied by its upper or its lower factor, all dampers together.",
     "compare": "Each scheme and the bare building are run under the same records. Each storey's peak is combined over "

@@ -9,6 +9,8 @@ from builders import HISTORY, building, damper, error_of, first_record, leaves, 
 from damperstudio.engine import nonlinear
 from damperstudio.engine.energy import PARTS
 from damperstudio.model.errors import AnalysisError
+from damperstudio.report.history import present
+from damperstudio.report.page import View
 from random_models import KINDS, random_device, random_model
 
 SEEDS = range(20)
@@ -78,6 +80,26 @@ def test_an_event_that_three_steps_all_miss_is_still_found(seed, monkeypatch):
     for path, values in leaves(first_record(run(*hard_model(seed), keep="peaks"))):
         if path[-1].startswith("peak_") and values.max() > 1e-4:
             assert error_of(usual[path], values) < 0.01, path
+
+
+def test_a_tall_building_that_starts_stuck_is_solved():
+    """At first the forces in its upper storeys are far too small to converge to a share of themselves."""
+    assert first_record(run(*hard_model(101112), keep="peaks"))["energy"]["error"] < 0.01
+
+
+@pytest.mark.parametrize(
+    ("device", "said"),
+    [
+        (damper("friction", storeys=[1, 2], slip_force=1e5), True),
+        (damper("friction", storeys=[1], slip_force=1e5), False),
+        (damper("friction", storeys=[1, 2], slip_force=1e5, brace_stiffness=4e8), False),
+        (damper(storeys=[1, 2], coefficient=1e5, exponent=0.4), True),
+        (damper(storeys=[1, 2], coefficient=1e5, exponent=0.7), False),
+    ],
+)
+def test_the_page_says_where_a_spike_can_be_missed(device, said):
+    result = run(building(2), [device], {"R": random_model(1, seconds=3)[2]["R0"]})
+    assert any("spike shorter than a time step" in line for line in present(result, View()).headline) == said
 
 
 def test_a_spike_that_is_shorter_than_any_step_is_warned_of(monkeypatch):

@@ -33,6 +33,7 @@ _STRETCH, MOVED, _TRIAL_FORCE = range(MEMORY + 10, MEMORY + 13)
 MOVING_MASS = P3  # of a rigid link: the mass that it works against, per device
 
 _TOLERANCE = 1e-4
+_FAINT = 1e-10  # m/s². A force that gives less than this need not converge
 _STUCK = 1e6  # the slope of a stuck link, in multiples of its impedance
 _NEWTON_ITERATIONS, _MOST_ITERATIONS = 30, 3000
 
@@ -102,7 +103,8 @@ def solve_rigid(
             force, compliance = resolve(laws[i], link, r * softening, (trial + r * give * link[FORCE]) * softening)
             link[NEXT_FORCE], link[_NEXT_SPEED] = force, (trial - force) / r
             link[_NEXT_SLOPE] = smaller(1 / (compliance + give + TINY), _STUCK * r)
-            allowed = _TOLERANCE * (abs(force) + 0.1 * link[PEAK_FORCE]) + 1e-9 * r * abs(link[_BEFORE]) + 1e-12
+            allowed = _TOLERANCE * (abs(force) + 0.1 * link[PEAK_FORCE]) + 1e-9 * r * abs(link[_BEFORE])
+            allowed += _FAINT * link[MOVING_MASS]
             unsettled = unsettled | (abs(force - linear) > allowed)
         if not any_lane(unsettled):
             break
