@@ -129,21 +129,32 @@ def nonlinear_responses(
 
     waiting = [_Run(index, partial(prepare, case.system), case.signal, keep) for index, case in enumerate(cases)]
     owners: dict[Trial, _Run] = {}
-    while waiting or owners:
+    unsent: list[Trial] = []
+
+    def ask(run: _Run, trials: list[Trial]) -> None:
+        owners.update(dict.fromkeys(trials, run))
+        unsent.extend(trials)
+
+    def more() -> list[list[Trial]]:
+        """Trials are held back until a core is free, so that as many as can be share a batch."""
         room = max(_RUNS_AT_ONCE - len(owners), 0)
-        owners |= {trial: run for run in waiting[:room] for trial in run.start()}
-        del waiting[:room]
-        for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches(owners)):
-            control.check()
-            for outcome in outcomes:
-                run = owners.pop(outcome.trial)
-                run.outcomes.append(outcome)
-                if len(run.outcomes) == run.awaited:
-                    verdict = run.judge(control)
-                    if isinstance(verdict, Response):
-                        yield run.index, verdict
-                    else:
-                        owners |= dict.fromkeys(verdict, run)
+        for run in waiting[:room]:
+            ask(run, run.start())
+        ready = batches(unsent)
+        del waiting[:room], unsent[:]
+        return ready
+
+    for _, outcomes in as_finished(partial(run_batch, stop=control.flag), (), more, 2 if keep else _RUNS_AT_ONCE):
+        control.check()
+        for outcome in outcomes:
+            run = owners.pop(outcome.trial)
+            run.outcomes.append(outcome)
+            if len(run.outcomes) == run.awaited:
+                verdict = run.judge(control)
+                if isinstance(verdict, Response):
+                    yield run.index, verdict
+                else:
+                    ask(run, verdict)
 
 
 def rough_responses(
@@ -161,7 +172,7 @@ def rough_responses(
         Trial(packs[id(system)], signal, share * _usual_parts(stiffest, signal, index), False): index
         for index, (system, signal) in enumerate(cases)
     }
-    for _, outcomes in as_finished(lambda trials: run_batch(trials, control.flag), batches(owners)):
+    for _, outcomes in as_finished(partial(run_batch, stop=control.flag), batches(owners), ahead=_RUNS_AT_ONCE):
         control.check()
         yield from ((owners[each.trial], each.response()) for each in outcomes if each.failed_at is None)
 

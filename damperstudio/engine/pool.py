@@ -1,11 +1,11 @@
 """The threads that run kernels, one for each core."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
-from itertools import islice
 from typing import Any, TypeVar
 
 import scipy.linalg  # noqa: F401  (loads the BLAS that kernels call, so that the controller finds it)
@@ -41,19 +41,27 @@ def single_threaded_blas() -> Iterator[None]:
             library.set_num_threads(threads)
 
 
-def as_finished(work: Callable[[Job], Answer], jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
-    """Each job with its answer, as it ends. Few are queued at once, so that leaving early leaves little running."""
-    if len(jobs) == 1 or CORES == 1:
-        yield from ((job, work(job)) for job in jobs)
-        return
-    waiting = iter(jobs)
+def as_finished(
+    work: Callable[[Job], Answer], jobs: Iterable[Job], more: Callable[[], Iterable[Job]] = tuple, ahead: int = 2
+) -> Iterator[tuple[Job, Answer]]:
+    """Each job with its answer, as it ends. `more` is asked for further jobs whenever a core is free.
+
+    Only `ahead` jobs for each core are queued at once, which bounds the answers that wait in memory.
+    """
+    waiting = deque(jobs)
     running: dict[Future[Answer], Job] = {}
     try:
         while True:
-            for job in islice(waiting, 2 * CORES - len(running)):
-                running[_executor(os.getpid()).submit(work, job)] = job
-            if not running:
+            if not waiting and len(running) < CORES:
+                waiting.extend(more())
+            if not running and not waiting:
                 return
+            if not running and (len(waiting) == 1 or CORES == 1):
+                yield waiting[0], work(waiting.popleft())
+                continue
+            while waiting and len(running) < ahead * CORES:
+                job = waiting.popleft()
+                running[_executor(os.getpid()).submit(work, job)] = job
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
     finally:

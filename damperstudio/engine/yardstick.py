@@ -14,7 +14,6 @@ from damperstudio.model.devices import SHARP_EXPONENT
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
 _WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
-_WITH_CORNERS = 0.6  # the first step, as a share of the usual one, where explicit links yield or slip
 _ESSENTIAL = ("displacement", "drift")
 # A ceiling is a bound, where the other errors are estimates, so only this share of it counts.
 _OF_CEILING = 2 / 3
@@ -63,7 +62,8 @@ class Yardstick:
         n, links = system.size, len(system.count)
         # With no corners in its laws, little excites a tall building's highest modes.
         smooth = not packed.first_order and all(isinstance(f.law, KelvinVoigt | PowerLaw) for f in system.families)
-        self.stretch = min(max(n / 14, 1), 2) if smooth else 1 if packed.first_order else _WITH_CORNERS
+        # With corners, a step that is too long at first costs more in repeats than it saves.
+        self.stretch = min(max(n / 14, 1), 2) if smooth else 1 if packed.first_order else min(max(n / 80, 0.5), 0.6)
         # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
         groups: list[tuple[str, int, slice, int]] = []
         sticky = packed.first_order and any(sticks(family.law) for family in system.families)

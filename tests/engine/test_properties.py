@@ -140,7 +140,7 @@ def test_a_halved_first_step_keeps_within_the_limit_on_steps(monkeypatch):
 
 
 def test_a_peak_that_does_not_converge_is_warned_of(monkeypatch):
-    monkeypatch.setattr(nonlinear, "_FIRST_STEP", 1.5)
+    monkeypatch.setattr(nonlinear, "_FIRST_STEP", 1.8)
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 1)
     device = damper("friction", storeys=list(range(1, 9)), slip_force=2e5, brace_stiffness=4e8)
     result = damperstudio.run(project(building(8), [device]), "history")
