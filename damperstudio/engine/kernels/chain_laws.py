@@ -150,19 +150,25 @@ def _correct_power(beta: Lanes, total: Lanes, size: Lanes, flowed: Lanes) -> tup
 
 
 @lean_helper
+def _doubt(total: Lanes, reach: Lanes, error: Lanes) -> Lanes:
+    """Over 1 where another step is needed. One comparison is quicker than three, whose masks must be joined."""
+    return smaller(larger(2 * reach, 1e4 * error), total * (1 / _AT_REST))
+
+
+@lean_helper
 def split_power(link: Cells, total: Lanes, lead: Lanes, size: Lanes, flowed: Lanes) -> tuple[Lanes, Lanes]:
     """As `split_oil`, from a guess at the stretch, with its `power_flow`."""
     beta = link[FIRST]
     rise, reach, error = _correct_power(beta, total, size, flowed)
-    open_ = ((reach > 0.5) | (error > 1e-4)) & (total > _AT_REST)
-    rounds = 0
-    while any_lane(open_) and rounds < 40:
+    doubt, rounds = _doubt(total, reach, error), 0
+    while any_lane(doubt > 1) and rounds < 40:
         # Far from the root, step in logarithms, where the equation is convex and nearly straight.
         far = size * single_exp2(single_log2(total / (size + flowed)) * (size + flowed) / (size + beta * flowed))
-        size = where(open_, larger(smaller(where(reach > 0.5, far, size + rise), total), TINY), size)
+        size = where(doubt > 1, larger(smaller(where(reach > 0.5, far, size + rise), total), TINY), size)
         flowed = power_flow(link, lead, size)
         better, reach, error = _correct_power(beta, total, size, flowed)
-        rise, open_, rounds = where(open_, better, rise), open_ & ((reach > 0.5) | (error > 1e-4)), rounds + 1
+        rise, doubt = where(doubt > 1, better, rise), where(doubt > 1, _doubt(total, reach, error), 0.0)
+        rounds += 1
     return smaller(larger(size + rise, 0.0), total), smaller(larger((total - size) - rise, 0.0), total)
 
 
@@ -195,11 +201,13 @@ def step_layer(law: int, step: int, count: int, storeys: Cells, lowest: Lanes, l
             # Named, so that no other law is compiled.
             _step_wide(laws.LINEAR if law == laws.LINEAR else laws.SKELETON, link, wide + b * PARTS * WIDE_WIDTH)
     if law == laws.POWER:
-        # Its long chain of dependent operations is cut into three loops, so that the processor overlaps the cells.
+        # Its long chain of dependent operations is cut into four loops, so that the processor overlaps the cells.
         for b in range(count):
             link = links + b * LINK_WIDTH
             link[THIRD] = power_flow(link, 1 - link[LAG], link[START])
         for b in range(count):
             link = links + b * LINK_WIDTH
-            size, flowed = split_power(link, abs(link[TRIAL]), 1 - link[LAG], link[START], link[THIRD])
-            note_speed(laws.POWER, link, step, _commit_dashpot(link, link[LAG], link[TRIAL], size, flowed))
+            link[START], link[THIRD] = split_power(link, abs(link[TRIAL]), 1 - link[LAG], link[START], link[THIRD])
+        for b in range(count):
+            link = links + b * LINK_WIDTH
+            note_speed(laws.POWER, link, step, _commit_dashpot(link, link[LAG], link[TRIAL], link[START], link[THIRD]))
