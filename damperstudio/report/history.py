@@ -38,7 +38,7 @@ BY_DEVICE: dict[str, tuple[str, Dimension]] = {
 }
 _COMBINED = {"All: mean": "mean", "All: envelope": "envelope"}
 _BOUNDS = {"Worst bound": "worst", "Nominal": "nominal", "Upper bound": "upper", "Lower bound": "lower"}
-_SPIKES = "These dampers have no brace, so accelerations jump; a spike shorter than a time step can be missed."
+_SPIKES = "Unbraced dampers make accelerations jump: a brief spike can be missed."
 
 
 def present(result: Result, view: View) -> Page:

@@ -99,7 +99,7 @@ def test_a_tall_building_that_starts_stuck_is_solved():
 )
 def test_the_page_says_where_a_spike_can_be_missed(device, said):
     result = run(building(2), [device], {"R": random_model(1, seconds=3)[2]["R0"]})
-    assert any("spike shorter than a time step" in line for line in present(result, View()).headline) == said
+    assert any("spike can be missed" in line for line in present(result, View()).headline) == said
 
 
 def test_a_spike_that_is_shorter_than_any_step_is_warned_of(monkeypatch):

@@ -99,6 +99,7 @@ def test_a_long_export_runs_in_the_worker_and_can_be_cancelled(damped, answers, 
     def cancel():
         if dialog := QApplication.activeModalWidget():
             assert 'Running "modes"' in dialog.words.text()
+            timer.stop()
             damped.click("Cancel", dialog)
 
     monkeypatch.setattr(exports, "run_study", endless)
