@@ -51,7 +51,7 @@ def test_the_two_kernels_agree(kind, braced, damping, chains, monkeypatch):
             assert got[path] == approx(values, abs=0.003 * wanted["energy"]["input"]), path
 
 
-@pytest.mark.parametrize(("count", "damping"), [(3, RAYLEIGH), (11, MODAL), (37, RAYLEIGH)])
+@pytest.mark.parametrize(("count", "damping"), [(3, RAYLEIGH), (11, MODAL), (21, RAYLEIGH), (37, RAYLEIGH)])
 @pytest.mark.parametrize("braced", [True, False], ids=["braced", "rigid"])
 def test_no_result_depends_on_how_runs_share_the_lanes(count, damping, braced, chains):
     rng = np.random.default_rng(count)

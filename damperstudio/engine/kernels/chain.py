@@ -64,7 +64,7 @@ def _load(chains: Chains) -> None:
     for b in range(len(chains.laws) * count):
         links[b * LINK_WIDTH + c.FIRST] = 1.0
     for b in range(len(chains.rigid_cells)):
-        single_cells(chains.rigid_cells)[b * c.RIGID_WIDTH + c.DIAGONAL] = 1.0
+        single_cells(chains.rigid_cells)[b * c.RIGID_WIDTH + c.PER_MASS_BELOW] = 1.0
     wide, wide_count = cells(chains.wide_cells), len(chains.wide_cells) * count * PARTS
     for k in range(wide_count):
         for cell in (laws.P0, laws.P1, laws.P2, laws.P3, laws.FLEXIBILITY, laws.WIDTH + c.STEP):

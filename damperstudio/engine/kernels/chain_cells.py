@@ -66,7 +66,8 @@ LINK_WIDTH = SPEEDS + RECENT
 (
     PRESENT,  # 1 where it has such a link
     GIVE,  # the inverse of that link's WEIGHT
-    DIAGONAL,  # of the matrix, from the floors' masses
+    PER_MASS_BELOW,
+    MARGIN,  # the greatest STRETCH for a unit CHANGE at which it cannot ring
     SHEAR,
     RESISTANCE,  # that, with its damping
     FREE,
@@ -77,13 +78,14 @@ LINK_WIDTH = SPEEDS + RECENT
     NEXT_FORCE,
     NEXT_FLOW,
     NEXT_COMPLIANCE,
-    PIVOT,
+    DOWN,  # its equation: CORRECTION is RESIDUAL, plus DOWN times that below and UP times that above
+    UP,
     RESIDUAL,
     RATIO,
     BASE,
     CORRECTION,  # to its shear
     RIGID_WIDTH,
-) = range(19)
+) = range(21)
 
 # Laws that only this kernel has, beside those of `laws.py`: a yielding storey, and a linear device with no brace.
 STOREY, UNBRACED = 6, 7

@@ -9,8 +9,10 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
-from damperstudio.engine.kernels.chain_laws import TINY, note_speed, power_flow, split_oil, split_power
+from damperstudio.engine.kernels.chain_laws import TINY, note_speed, split_oil, split_power
+from damperstudio.engine.kernels.chain_solve import eliminate
 from damperstudio.engine.kernels.compiler import lean_helper
+from damperstudio.engine.kernels.elementary import single_exp2, single_log2
 from damperstudio.engine.kernels.lanes import (
     Cells,
     Lanes,
@@ -32,46 +34,36 @@ _NEWTON_ITERATIONS, _MOST_ITERATIONS = 30, 3000
 
 
 @lean_helper
-def _eliminate(chains: Chains, joined_below: Mask, joined_above: Mask) -> None:
-    """Thomas's algorithm, which leaves CORRECTION.
+def _aim(link: Cells, cell: Cells) -> None:
+    """START is the force that the floors got, and TRIAL that with its flow."""
+    linear = link[c.START] = link[c.STRETCH] + cell[c.GIVE] * cell[c.CORRECTION]
+    link[c.TRIAL] = linear + (cell[c.POINT_FLOW] + cell[c.COMPLIANCE] * (linear - cell[c.POINT_FORCE]))
 
-    Each sweep carries it across one more lane, and they stop once one would only repeat the last.
-    """
-    count, storeys, rigid = len(chains.rigid_cells), single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
-    sweeps = -(-chains.floors.shape[1] // count)
-    held = passed = singles(0.0)
-    for _ in range(sweeps):
-        hold, load = held, passed
-        for b in range(count):
-            cell, per_mass = rigid + b * RIGID_WIDTH, storeys[b * STOREY_WIDTH + c.PER_MASS]
-            inverse = cell[c.PRESENT] / (cell[c.PIVOT] - hold)
-            ratio, base = per_mass * inverse, (cell[c.RESIDUAL] + load) * inverse
-            cell[c.RATIO], cell[c.BASE], hold, load = ratio, base, (per_mass * per_mass) * inverse, per_mass * base
-        hold, load = where(joined_below, from_below(hold), 0.0), where(joined_below, from_below(load), 0.0)
-        if not any_lane(abs(hold - held) + abs(load - passed) > 0):
-            break
-        held, passed = hold, load
-    passed = singles(0.0)
-    for _ in range(sweeps):
-        above = passed
-        for b in range(count - 1, -1, -1):
-            cell = rigid + b * RIGID_WIDTH
-            above = cell[c.CORRECTION] = cell[c.BASE] + cell[c.RATIO] * above
-        above = where(joined_above, from_above(above), 0.0)
-        if not any_lane(abs(above - passed) > 0):
-            break
-        passed = above
+
+@lean_helper
+def _split_power(links: Cells, rigid: Cells, count: int) -> None:
+    """Leaves the sizes of NEXT_FORCE and NEXT_FLOW. Its loops are short, so that the processor overlaps the cells."""
+    for b in range(count):
+        link, cell = links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH
+        linear, total = link[c.START], abs(link[c.TRIAL])
+        guess = cell[c.NEXT_FORCE] = where(linear * link[c.TRIAL] > 0, smaller(abs(linear), total), total) + TINY
+        cell[c.NEXT_FLOW] = single_log2(guess)
+    for b in range(count):
+        link, cell = links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH
+        cell[c.NEXT_FLOW] = single_exp2(link[c.FIRST] * cell[c.NEXT_FLOW] + link[c.SECOND])
+    for b in range(count):
+        link, cell = links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH
+        size, flowed = split_power(link, abs(link[c.TRIAL]), singles(1.0), cell[c.NEXT_FORCE], cell[c.NEXT_FLOW])
+        cell[c.NEXT_FORCE], cell[c.NEXT_FLOW] = size, flowed
 
 
 @lean_helper
 def _return_to_law(law: int, storey: Cells, link: Cells, cell: Cells) -> Mask:
     """Finds the NEXT point on its law. Returns the lanes where that is not yet the force that the floors got."""
-    linear = link[c.STRETCH] + cell[c.GIVE] * cell[c.CORRECTION]
-    trial = linear + (cell[c.POINT_FLOW] + cell[c.COMPLIANCE] * (linear - cell[c.POINT_FORCE]))
+    linear, trial = link[c.START], link[c.TRIAL]
     total = abs(trial)
     if law == laws.POWER:
-        guess = where(linear * trial > 0, smaller(abs(linear), total), total) + TINY
-        size, flowed = split_power(link, total, singles(1.0), guess, power_flow(link, singles(1.0), guess))
+        size, flowed = cell[c.NEXT_FORCE], cell[c.NEXT_FLOW]
         compliance = link[c.FIRST] * flowed / (size + TINY)
     elif law == laws.OIL:
         size, flowed = split_oil(link, total, singles(1.0))
@@ -109,7 +101,7 @@ def _set_out(chains: Chains, links: Cells, joined_below: Mask, joined_above: Mas
     below = where(joined_below, from_below(rigid[(count - 1) * RIGID_WIDTH + c.FREE]), 0.0)
     for b in range(count):
         change, cell, link = storeys[b * STOREY_WIDTH + c.CHANGE], rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
-        margin = 1 + 3 / larger(link[c.FIRST], 1.0) if law == laws.POWER else singles(4.0 * (law == laws.OIL))
+        margin = cell[c.MARGIN]
         soft = abs(link[c.STRETCH]) < margin * abs(change)
         if law == laws.OIL:
             soft = soft | (link[c.FIRST] < margin)
@@ -137,9 +129,15 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, step: in
             flow = cell[c.POINT_FLOW] = where(unsettled, cell[c.NEXT_FLOW], cell[c.POINT_FLOW])
             compliance = where(unsettled, cell[c.NEXT_COMPLIANCE] if newton else singles(1.0), cell[c.COMPLIANCE])
             cell[c.COMPLIANCE] = compliance
-            cell[c.PIVOT] = cell[c.DIAGONAL] + (compliance * cell[c.PER_THETA]) * cell[c.GIVE]
-            cell[c.RESIDUAL] = cell[c.FREE] - cell[c.PER_THETA] * (flow + compliance * (old - force))
-        _eliminate(chains, joined_below, joined_above)
+            above, below = storeys[b * STOREY_WIDTH + c.PER_MASS], cell[c.PER_MASS_BELOW]
+            inverse = cell[c.PRESENT] / ((above + below) + (compliance * cell[c.PER_THETA]) * cell[c.GIVE])
+            cell[c.UP], cell[c.DOWN] = above * inverse, below * inverse
+            cell[c.RESIDUAL] = (cell[c.FREE] - cell[c.PER_THETA] * (flow + compliance * (old - force))) * inverse
+        eliminate(chains, joined_below, joined_above)
+        for b in range(count):
+            _aim(links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH)
+        if law == laws.POWER:
+            _split_power(links, rigid, count)
         unsettled = singles(0.0) > 0
         for b in range(count):
             storey, link = storeys + b * STOREY_WIDTH, links + b * LINK_WIDTH

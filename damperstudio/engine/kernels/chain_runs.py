@@ -30,9 +30,6 @@ def load_floors(chains: Chains, run: int) -> None:
         cells[b, c.STIFFNESS, lane], cells[b, c.PER_MASS, lane] = floor[c.STOREY_STIFFNESS], h * h / floor[c.MASS]
         cells[b, c.DAMPING, lane], cells[b, c.DRAG, lane] = floor[c.STOREY_DAMPING] / h, floor[c.GROUND_DAMPING] / h
         cells[b, c.DIRECT, lane], cells[b, c.SHAKEN, lane] = h * h * direct, h * h * floor[c.GROUND]
-        if len(chains.rigid_cells):
-            below = h * h / chains.floors[run, storey - 1, c.MASS] if storey else 0.0
-            chains.rigid_cells[b, c.DIAGONAL, lane] = h * h / floor[c.MASS] + below
         for other in range(len(chains.damping_cells)):
             chains.damping_cells[other, b, lane], cells[b, c.DRAG, lane] = chains.damping[run, storey, other] / h, 1.0
 
@@ -78,7 +75,10 @@ def load_link(chains: Chains, run: int, i: int) -> None:
         wide[laws.WIDTH + c.COSINE, lane % LANES] = cosine
         wide[laws.WIDTH + c.STEP, lane % LANES], wide[laws.WIDTH + c.PER_STEP, lane % LANES] = h, 1 / h
     if layer == chains.rigid:
-        chains.rigid_cells[b, c.PRESENT, lane], chains.rigid_cells[b, c.GIVE, lane] = 1.0, 1 / weight
+        rigid, storey = chains.rigid_cells[b], chains.storeys[i]
+        rigid[c.PRESENT, lane], rigid[c.GIVE, lane] = 1.0, 1 / weight
+        rigid[c.PER_MASS_BELOW, lane] = h * h / chains.floors[run, storey - 1, c.MASS] if storey else 0.0
+        rigid[c.MARGIN, lane] = 1 + 3 / max(first, 1.0) if law == laws.POWER else 4.0 * (law == laws.OIL)
     cells = chains.link_cells[layer, b]
     cells[c.WEIGHT, lane], cells[c.FIRST, lane], cells[c.SECOND, lane], cells[c.THIRD, lane] = (
         weight,

@@ -51,6 +51,10 @@ def single_cells(array: np.ndarray) -> Cells:
     """Points at the start of an array from `new_single_cells`."""
 
 
+def one_lane(start: Cells, lane: int) -> Cells:
+    """Points at one lane of single cells, counted on through later cells. Its arithmetic is theirs, to the bit."""
+
+
 def lanes(value: float) -> Lanes:
     """The same value in every lane."""
 
@@ -74,6 +78,7 @@ def lane_bits(mask: Mask) -> Any:
 def total(a: Lanes) -> Any: ...
 def greatest(a: Lanes) -> Any: ...
 def singles(value: float) -> Lanes: ...
+def lone(value: float) -> Lanes: ...
 def where(mask: Mask, chosen: Lanes, other: Lanes) -> Lanes: ...
 def any_lane(mask: Mask) -> Any: ...
 def larger(a: Lanes, b: Lanes) -> Lanes: ...
@@ -125,17 +130,18 @@ class _PlainStore(ir.instructions.StoreInstr):
 
 
 def _store(builder: Any, start: Any, index: Any, value: Any) -> None:
-    builder.store(value, builder.gep(start, [index]), align=8).__class__ = _PlainStore
+    builder.store(value, builder.gep(start, [index]), align=4).__class__ = _PlainStore
 
 
 def _load(builder: Any, start: Any, index: Any) -> Any:
-    return builder.load(builder.gep(start, [index]), align=8)
+    return builder.load(builder.gep(start, [index]), align=4)
 
 
 class _Precision:
-    """The three types of one precision, and their operations."""
+    """The three types of one precision, and their operations. Its cells are `spacing` numbers of Lanes apart."""
 
-    def __init__(self, name: str, scalar: Any, item: Any, width: int) -> None:
+    def __init__(self, name: str, scalar: Any, item: Any, width: int, spacing: int = 1) -> None:
+        self.spacing = spacing
         self.scalar, self.width, self.fraction_bits = scalar, width, np.finfo(scalar.name).nmant
         self.vector, self.words = ir.VectorType(item, width), ir.VectorType(ir.IntType(scalar.bitwidth), width)
         self.lanes = _declare(f"_{name}Lanes", self.vector)
@@ -222,8 +228,11 @@ class _Precision:
         order = ir.Constant(ir.VectorType(_WORD, self.width), sources)
         return lambda builder, a: builder.shuffle_vector(a, ir.Constant(self.vector, None), order)
 
-    def define_all(self, spread: Any, point: Any) -> None:
-        number, mask, pointer, define, width = self.lanes, self.mask, self.cells, self.define, self.width
+    def _spaced(self, emit: Emitter) -> Emitter:
+        return lambda b, start, i, *value: emit(b, start, b.mul(i, i.type(self.spacing)), *value)
+
+    def define_arithmetic(self, spread: Any) -> None:
+        number, pointer, define = self.lanes, self.cells, self.define
         arithmetic = (
             self._sum("fadd"),
             self._sum("fsub"),
@@ -233,6 +242,16 @@ class _Precision:
         for word, emit in zip(("add", "sub", "mul", "truediv"), arithmetic, strict=True):
             for function in (getattr(operator, word), getattr(operator, f"i{word}")):
                 define(function, number, number, number, emit=emit)
+        define(spread, number, number, emit=lambda builder, a: a, lanes_needed=False)
+        define(operator.add, pointer, pointer, types.Integer, emit=self._spaced(lambda b, start, i: b.gep(start, [i])))
+        define(operator.getitem, number, pointer, types.Integer, emit=self._spaced(_load))
+        define(operator.setitem, types.none, pointer, types.Integer, number, emit=self._spaced(_store))
+
+    def define_all(self, spread: Any, point: Any) -> None:
+        self.define_arithmetic(spread)
+        number, mask, define, width = self.lanes, self.mask, self.define, self.width
+        address = self.vector.as_pointer()
+        define(point, self.cells, types.Array, emit=lambda b, data: b.bitcast(data, address), lanes_needed=False)
         for function, symbol in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">"), (operator.ge, ">=")):
             define(function, mask, number, number, emit=_comparison(symbol))
         define(operator.and_, mask, mask, mask, emit=_instruction("and_"))
@@ -256,18 +275,14 @@ class _Precision:
         define(lane_bits, types.int64, mask, emit=lambda b, m: b.zext(b.bitcast(m, bits), ir.IntType(64)))
         define(total, self.scalar, number, emit=self._folded(_instruction("fadd", **_STRICT)))
         define(greatest, self.scalar, number, emit=self._folded(_choice(">")))
-        define(spread, number, number, emit=lambda builder, a: a, lanes_needed=False)
-        address = self.vector.as_pointer()
-        define(point, pointer, types.Array, emit=lambda b, data: b.bitcast(data, address), lanes_needed=False)
-        define(operator.add, pointer, pointer, types.Integer, emit=lambda b, start, i: b.gep(start, [i]))
-        define(operator.getitem, number, pointer, types.Integer, emit=_load)
-        define(operator.setitem, types.none, pointer, types.Integer, number, emit=_store)
 
 
 _double = _Precision("Double", types.float64, ir.DoubleType(), LANES)
 _single = _Precision("Single", types.float32, ir.FloatType(), SINGLES)
 _double.define_all(lanes, cells)
 _single.define_all(singles, single_cells)
+_lone = _Precision("Lone", types.float32, ir.FloatType(), 1, SINGLES)
+_lone.define_arithmetic(lone)
 _COUNT = ir.Constant(_double.vector, [float(lane) for lane in range(LANES)])
 _double.define(counting, _double.lanes, _double.lanes, emit=lambda b, a: b.fadd(a, _COUNT), lanes_needed=False)
 
@@ -284,3 +299,10 @@ def _store_part(builder: Any, start: Any, part: Any, value: Any) -> None:
 
 _single.define(widened, _double.lanes, _single.cells, types.Integer, emit=_load_part)
 _single.define(set_part, types.none, _single.cells, types.Integer, _double.lanes, emit=_store_part)
+
+
+def _one_lane(builder: Any, start: Any, lane: Any) -> Any:
+    return builder.gep(builder.bitcast(start, _lone.vector.as_pointer()), [lane])
+
+
+_single.define(one_lane, _lone.cells, _single.cells, types.Integer, emit=_one_lane)
