@@ -63,12 +63,12 @@ class _Run:
         self.outcomes, self.error, self.single = [], math.inf, isinstance(self.packed.layout, Chain)
         usual, most = _usual_parts(self.packed, self.signal, self.index), _MOST_STEPS // len(self.signal.values)
         self.finest = min(min(_MOST_REFINEMENT, _SINGLE_REFINEMENT if self.single else math.inf) * max(usual, 2), most)
-        parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.stretch)
-        if self.yardstick.halved and 2 * parts <= self.finest:
+        parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.pace.stretch)
+        if self.yardstick.pace.halved and 2 * parts <= self.finest:
             parts *= 2
         fewer = parts * (_UNEVEN_HALF if self.packed.first_order else 0.5)
         ladder = [fewer, parts]
-        if self.yardstick.fickle and 2 * parts <= self.finest:
+        if self.yardstick.pace.fickle and 2 * parts <= self.finest:
             ladder.append(2 * parts + self.packed.first_order)
         self.awaited = len(ladder)
         return [Trial(self.packed, self.signal, each, self.keep and each == ladder[-1]) for each in ladder]
@@ -95,7 +95,7 @@ class _Run:
         calls = self.yardstick.close_calls(coarse, fine)
         allowed = _TOLERANCE if self.packed.first_order else _SECOND_ORDER_TOLERANCE
         settled = self.error <= allowed and not any(calls.values())
-        settled &= earlier + self.error <= _PROMISED or not self.yardstick.fickle
+        settled &= earlier + self.error <= _PROMISED or not self.yardstick.pace.fickle
         if not settled and not last:
             return finer
         response = fine.response()

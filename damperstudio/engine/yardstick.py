@@ -4,35 +4,20 @@ import numpy as np
 
 from damperstudio.engine.chain import Chain
 from damperstudio.engine.kernels.laws import BILINEAR, STICKY_EXPONENT
-from damperstudio.engine.laws import KelvinVoigt, Law, PowerLaw, Relief, SkeletonShift
+from damperstudio.engine.laws import KelvinVoigt, PowerLaw, SkeletonShift
+from damperstudio.engine.pace import Pace, pace_of
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.sticking import sticks
 from damperstudio.engine.system import EDGES, Family
-from damperstudio.model.devices import SHARP_EXPONENT
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
-_WIDE_OPEN = 0.02  # an oil damper's share of its coefficient after relief
 _ESSENTIAL = ("displacement", "drift")
 # A ceiling is a bound, where the other errors are estimates, so only this share of it counts.
 _OF_CEILING = 2 / 3
 # In s/m. A call that is nearer than this is the stir of a storey that is stuck, which no step will settle.
 _STIR = 1e6
-
-
-def _abrupt(law: Law) -> bool:
-    return isinstance(law, SkeletonShift) or (isinstance(law, Relief) and bool(law.ratio.min() < _WIDE_OPEN))
-
-
-def _jolts(packed: Packed, family: Family) -> bool:
-    """An unbraced power law that turns so sharply that two of them, reversing together, give their floor a spike."""
-    law = family.law
-    return isinstance(law, PowerLaw) and bool((packed.rigid[family.links] & (law.exponent <= SHARP_EXPONENT)).any())
-
-
-def _unbraced_valve(packed: Packed, family: Family) -> bool:
-    return isinstance(family.law, Relief) and bool(packed.rigid[family.links].any())
 
 
 def _jumping(packed: Packed, family: Family) -> np.ndarray:
@@ -49,41 +34,37 @@ def _velocity_ratio(packed: Packed, family: Family) -> int:
     return 3 if isinstance(packed.layout, Chain) else 2  # only that kernel has it to second order at a run's end
 
 
-class Yardstick:
-    """Which of a system's peaks must converge, in groups of a kind. `essential` ones must, or the run fails.
+def _groups(packed: Packed, pace: Pace) -> list[tuple[str, int, slice, int]]:
+    """Each group's name and entries, and the difference between the runs as a multiple of the finer one's error."""
+    system = packed.system
+    n, links = system.size, len(system.count)
+    groups: list[tuple[str, int, slice, int]] = []
+    sticky = packed.first_order and any(sticks(family.law) for family in system.families)
+    usual, of_acceleration = (1 if sticky else 2, 1) if packed.first_order else (3, 3)
+    for floors in system.floors:
+        groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, of_acceleration)]
+        groups += [
+            ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual)
+            for name, rows in floors.probes.items()
+        ]
+    groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
+    for family in system.families:
+        if family.owner.table == "damper":
+            velocity = 1 if packed.first_order else min(_velocity_ratio(packed, family), 3 - (pace.stretch > 1))
+            for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
+                offset = 2 * n + len(system.probes) + place * links
+                groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))
+    return groups
 
-    A `fickle` system's peaks can hang on a brief event that two steps both miss: a slip of rigid friction, a jolt, a
-    valve that opens wide, or a slight reversal, which starts a new branch of the skeleton-shift rule. The first step to
-    try is the usual one times `stretch`, or half of that if `halved`.
-    """
+
+class Yardstick:
+    """Which of a system's peaks must converge, in groups of a kind. `essential` ones must, or the run fails."""
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
         system = packed.system
         n, links = system.size, len(system.count)
-        # With no corners in its laws, little excites a tall building's highest modes.
-        smooth = not packed.first_order and all(isinstance(f.law, KelvinVoigt | PowerLaw) for f in system.families)
-        # With corners, a step that is too long at first costs more in repeats than it saves.
-        self.stretch = min(max(n / 14, 1), 2) if smooth else 1 if packed.first_order else min(max(n / 80, 0.5), 0.6)
-        # Each group's name and entries, and the difference between the runs as a multiple of the finer one's error.
-        groups: list[tuple[str, int, slice, int]] = []
-        sticky = packed.first_order and any(sticks(family.law) for family in system.families)
-        usual, of_acceleration = (1 if sticky else 2, 1) if packed.first_order else (3, 3)
-        for floors in system.floors:
-            groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, of_acceleration)]
-            groups += [
-                ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual)
-                for name, rows in floors.probes.items()
-            ]
-        groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
-        for family in system.families:
-            if family.owner.table == "damper":
-                velocity = 1 if packed.first_order else min(_velocity_ratio(packed, family), 3 - (self.stretch > 1))
-                for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
-                    offset = 2 * n + len(system.probes) + place * links
-                    groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))
-        if motion_only:
-            groups = [group for group in groups if group[0] in _ESSENTIAL]
-
+        self.pace = pace_of(packed, motion_only)
+        groups = [group for group in _groups(packed, self.pace) if group[0] in _ESSENTIAL or not motion_only]
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         # Which of the risks are ceilings, and the entries of their peaks.
@@ -94,11 +75,6 @@ class Yardstick:
                 ceilings += zip(n + own, 2 * n + len(system.probes) + 3 * links + own, strict=True)
         self._ceilings = np.array(ceilings, int).T
         self._skeletons = [family for family in system.families if isinstance(family.law, SkeletonShift)]
-        self.fickle = any(_abrupt(family.law) for family in system.families)
-        self.halved = not motion_only and self.fickle
-        if packed.first_order and not motion_only:
-            self.fickle |= sticky or any(_jolts(packed, family) for family in system.families)
-            self.halved = self.fickle or any(_unbraced_valve(packed, family) for family in system.families)
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
         shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts
