@@ -22,6 +22,7 @@ from damperstudio.model.studies.history import HistoryStudy
 
 _MOST_BYTES = 8e9
 _PARTS = ("records", "mean", "envelope")
+_SPIKES = "Rigidly mounted dampers make accelerations jump: a brief spike can be missed."
 
 
 def run(inputs: Model, control: Control) -> Result:
@@ -48,6 +49,8 @@ def run(inputs: Model, control: Control) -> Result:
             numbers["bounds"] = {"upper": trees["upper"][0], "lower": trees["lower"][0], "worst": worst}
         if BARE in trees:
             numbers[BARE], histories[BARE] = trees[BARE]
+        if any(suite.can_spike for suite in suites.values()):
+            numbers["note"] = _SPIKES
         notices = sorted(notice for suite in suites.values() for notice in suite.notices)
         return Result(inputs, numbers, histories, tuple(notices))
 
@@ -81,6 +84,7 @@ class _Suite:
         self.system = assemble_quickly(inputs.buildings, dampers, self.study.condensation)
         self.names = Naming(self.system, dampers)
         self.notices: list[Notice] = []
+        self.can_spike = False
         self.peaks: dict[str, Tree] = {}
         self.exact: dict[str, Tree] = {}  # with all modes, where only some are used
         self.truncated = bool(self.study.modes or self.study.participation) and variant != BARE
@@ -121,6 +125,7 @@ class _Suite:
                         kept["second_ground_acceleration"] = ground[:, 1]
                     self.histories[load.name] = kept | self.names.histories(response.histories)
                 self.notices += [Notice(load.source, words) for words in self._cautions(response)]
+                self.can_spike |= response.can_spike
                 after_each()
         except SolverError as error:
             if error.run is None:

@@ -98,7 +98,7 @@ class _Run:
         settled &= earlier + self.error <= _PROMISED or not self.yardstick.pace.fickle
         if not settled and not last:
             return finer
-        response = fine.response()
+        response = replace(fine.response(), can_spike=self.yardstick.can_spike)
         if self.single:
             clear = settled and not calls and response.energy["error"] <= _SINGLE_BALANCE
             return response if clear else self.start(double=True)

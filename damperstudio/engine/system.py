@@ -192,3 +192,4 @@ class Response:
     histories: Histories | None
     doubts: dict[str, float] = field(default_factory=dict)  # the estimated error of any peaks that did not converge
     close_calls: tuple[str, ...] = ()  # the dampers that come too near a reversal to tell, under a rule that minds it
+    can_spike: bool = False  # whether an acceleration could peak within a step, where no check sees it

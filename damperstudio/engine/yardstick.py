@@ -5,7 +5,7 @@ import numpy as np
 from damperstudio.engine.chain import Chain
 from damperstudio.engine.kernels.laws import BILINEAR, STICKY_EXPONENT
 from damperstudio.engine.laws import KelvinVoigt, PowerLaw, SkeletonShift
-from damperstudio.engine.pace import Pace, pace_of
+from damperstudio.engine.pace import Pace, can_spike, pace_of
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.sticking import sticks
@@ -63,7 +63,7 @@ class Yardstick:
     def __init__(self, packed: Packed, motion_only: bool) -> None:
         system = packed.system
         n, links = system.size, len(system.count)
-        self.pace = pace_of(packed, motion_only)
+        self.pace, self.can_spike = pace_of(packed, motion_only), can_spike(packed)
         groups = [group for group in _groups(packed, self.pace) if group[0] in _ESSENTIAL or not motion_only]
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])

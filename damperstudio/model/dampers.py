@@ -92,10 +92,6 @@ class Damper(Item):
     def is_linear(self) -> bool:
         return self.kind in ("viscoelastic", "tuned_mass")
 
-    def abrupt(self) -> np.ndarray:
-        """For each level, whether its force jumps, or all but jumps, when its motion reverses."""
-        return np.zeros(len(self.levels), bool)
-
     def each(self, key: str) -> np.ndarray:
         """A per-storey key as an array, in the order of `levels`."""
         return spread(getattr(self, key), len(self.levels))

@@ -31,8 +31,6 @@ from damperstudio.model.units import (
 if TYPE_CHECKING:
     from damperstudio.model.project import Model
 
-SHARP_EXPONENT = 0.5
-
 _COEFFICIENT = ByLevel("Coefficient", "Force per unit velocity.", DAMPING, at_least=0)
 Coefficient = Annotated[PerLevel, _COEFFICIENT]
 _PAD_KEYS = ("storage_modulus", "loss_modulus", "area", "thickness", "layers", "period")
@@ -58,9 +56,6 @@ class ViscousDamper(StoreyDamper):
     @property
     def is_linear(self) -> bool:
         return bool((self.each("exponent") == 1).all())
-
-    def abrupt(self) -> np.ndarray:
-        return self.present() & (self.each("exponent") <= SHARP_EXPONENT) & (self.brace_stiffness is None)
 
 
 class OilDamper(StoreyDamper):
@@ -88,9 +83,6 @@ class FrictionDamper(StoreyDamper):
     size_keys = ("slip_force",)
 
     slip_force: Annotated[PerLevel, ByLevel("Slip force", "It sticks below this force.", FORCE, at_least=0)]
-
-    def abrupt(self) -> np.ndarray:
-        return self.present() & (self.brace_stiffness is None)
 
 
 class SteelDamper(StoreyDamper):

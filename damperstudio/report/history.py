@@ -38,7 +38,6 @@ BY_DEVICE: dict[str, tuple[str, Dimension]] = {
 }
 _COMBINED = {"All: mean": "mean", "All: envelope": "envelope"}
 _BOUNDS = {"Worst bound": "worst", "Nominal": "nominal", "Upper bound": "upper", "Lower bound": "lower"}
-_SPIKES = "Unbraced dampers make accelerations jump: a brief spike can be missed."
 
 
 def present(result: Result, view: View) -> Page:
@@ -120,8 +119,8 @@ class _HistoryPage:
             )
             used = f"{self.peaks['modes_used']:.0f} of the modes, with {share} of the participation"
             headline.append(f"From {used}: displacements and drifts differ from all modes by up to {error}.")
-        if sum(damper.abrupt().sum() for damper in self.result.inputs.dampers) > 1:
-            headline.append(_SPIKES)
+        if "note" in self.result:
+            headline.append(self.result["note"])
         return Page(
             headline, tabs, list(self._tables()), selectors, animation, record=self._shown_record(), checks=checks
         )

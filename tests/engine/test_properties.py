@@ -93,13 +93,22 @@ def test_a_tall_building_that_starts_stuck_is_solved():
         (damper("friction", storeys=[1, 2], slip_force=1e5), True),
         (damper("friction", storeys=[1], slip_force=1e5), False),
         (damper("friction", storeys=[1, 2], slip_force=1e5, brace_stiffness=4e8), False),
+        (damper("friction", storeys=[1], slip_force=1e5, brace_stiffness=1e14), True),
         (damper(storeys=[1, 2], coefficient=1e5, exponent=0.4), True),
         (damper(storeys=[1, 2], coefficient=1e5, exponent=0.7), False),
     ],
 )
-def test_the_page_says_where_a_spike_can_be_missed(device, said):
+def test_the_result_and_its_page_say_where_a_spike_can_be_missed(device, said):
     result = run(building(2), [device], {"R": random_model(1, seconds=3)[2]["R0"]})
+    assert ("spike can be missed" in result.to_dict().get("note", "")) == said
     assert any("spike can be missed" in line for line in present(result, View()).headline) == said
+
+
+def test_the_note_on_spikes_is_saved_with_the_project(tmp_path):
+    opened = project(building(2), [damper("friction", storeys=[1, 2], slip_force=1e5)], [{**HISTORY, "keep": "peaks"}])
+    note = damperstudio.run(opened, "history")["note"]
+    damperstudio.save(opened, tmp_path / "spikes.damper")
+    assert damperstudio.load(tmp_path / "spikes.damper").results["history"]["note"] == note
 
 
 def test_a_spike_that_is_shorter_than_any_step_is_warned_of(monkeypatch):
