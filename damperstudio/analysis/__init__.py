@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
+from damperstudio.engine.compiling import WhenCompiling
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.model.errors import AnalysisError, InputError
 from damperstudio.model.project import Model
@@ -22,13 +23,16 @@ from damperstudio.model.result import Notice, Result
 def _runner(package: str, kind: str) -> Callable[[Model, Control], Result]:
     from damperstudio.engine.pool import single_threaded_blas
 
-    run: Callable[[Model, Control], Result] = import_module(f"damperstudio.{package}.{kind}").run
+    module = import_module(f"damperstudio.{package}.{kind}")
+    run: Callable[[Model, Control], Result] = module.run
+    is_slight = getattr(module, "is_slight", lambda _: False)
 
     def guarded(inputs: Model, control: Control) -> Result:
-        if inputs.studies[0].is_slight(inputs):
-            return run(inputs, control)
-        with single_threaded_blas():
-            return run(inputs, control)
+        with WhenCompiling(control.note_compiling):
+            if is_slight(inputs):
+                return run(inputs, control)
+            with single_threaded_blas():
+                return run(inputs, control)
 
     return guarded
 

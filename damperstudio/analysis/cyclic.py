@@ -7,7 +7,6 @@ import numpy as np
 
 from damperstudio.analysis.fitting import LoopFit
 from damperstudio.engine.control import Control
-from damperstudio.engine.kernels.compiler import WhenCompiling
 from damperstudio.engine.rig import device_force
 from damperstudio.model.project import Model
 from damperstudio.model.result import Notice, Result, Tree
@@ -24,8 +23,7 @@ def run(inputs: Model, control: Control) -> Result:
     phase = 2 * np.pi / _STEPS * np.arange(_STEPS * len(amplitudes) + 1)
     reach = np.r_[amplitudes[0], np.repeat(amplitudes, _STEPS)]
     deformation, velocity = reach * np.sin(phase), omega * reach * np.cos(phase).round(12)
-    with WhenCompiling(control.note_compiling):
-        force = device_force(damper, place, phase / omega, deformation, velocity)
+    force = device_force(damper, place, phase / omega, deformation, velocity)
 
     by_cycle = force[1:].reshape(-1, _STEPS)
     energy = (np.diff(deformation) * (force[1:] + force[:-1]) / 2).reshape(-1, _STEPS).sum(axis=1)

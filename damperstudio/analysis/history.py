@@ -61,6 +61,12 @@ def run(inputs: Model, control: Control) -> Result:
     return result()
 
 
+def is_slight(inputs: Model) -> bool:
+    """Whether all its matrices are too small for BLAS to share out, so that its threads need not be held back."""
+    first, study = inputs.buildings[0], cast(HistoryStudy, inputs.studies[0])
+    return study.keep == "peaks" and len(inputs.buildings) == 1 and first.storeys * len(first.axes) <= 15
+
+
 def peaks_of(inputs: Model, dampers: Sequence[Damper], control: Control) -> Result:
     """An ordinary history of these dampers, shaken as the study of `inputs` says, as a part of that study."""
     study = inputs.studies[0]

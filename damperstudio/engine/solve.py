@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from damperstudio.engine.control import Control, SolverError
-from damperstudio.engine.kernels.compiler import WhenCompiling
 from damperstudio.engine.linear import linear_responses
 from damperstudio.engine.nonlinear import nonlinear_responses, rough_responses
 from damperstudio.engine.system import Case, Loading, Response, Signal, System
@@ -42,7 +41,7 @@ def responses(
     are made to converge, which is much quicker where friction sticks.
     """
     stepped = partial(nonlinear_responses, loading=loading, keep=keep, control=control, motion_only=motion_only)
-    return _solved(cases, partial(linear_responses, loading=loading, keep=keep, control=control), stepped, control)
+    return _solved(cases, partial(linear_responses, loading=loading, keep=keep, control=control), stepped)
 
 
 def estimates(
@@ -50,18 +49,17 @@ def estimates(
 ) -> Iterator[tuple[int, Response]]:
     """Peaks for a search: exact for a linear system, and otherwise as `rough_responses` gives them."""
     stepped = partial(rough_responses, loading=loading, control=control, share=share)
-    return _solved(cases, partial(linear_responses, loading=loading, keep=False, control=control), stepped, control)
+    return _solved(cases, partial(linear_responses, loading=loading, keep=False, control=control), stepped)
 
 
-def _solved(cases: Sequence[Case], linear: Solver, stepped: Solver, control: Control) -> Iterator[tuple[int, Response]]:
+def _solved(cases: Sequence[Case], linear: Solver, stepped: Solver) -> Iterator[tuple[int, Response]]:
     by_linearity: tuple[list[int], list[int]] = [], []
     for index, case in enumerate(cases):
         by_linearity[case.system.is_linear].append(index)
-    with WhenCompiling(control.note_compiling):
-        for solver, indices in ((linear, by_linearity[True]), (stepped, by_linearity[False])):
-            if indices:
-                try:
-                    for position, response in solver([cases[index] for index in indices]):
-                        yield indices[position], response
-                except SolverError as error:
-                    raise SolverError(str(error), None if error.run is None else indices[error.run]) from None
+    for solver, indices in ((linear, by_linearity[True]), (stepped, by_linearity[False])):
+        if indices:
+            try:
+                for position, response in solver([cases[index] for index in indices]):
+                    yield indices[position], response
+            except SolverError as error:
+                raise SolverError(str(error), None if error.run is None else indices[error.run]) from None

@@ -3,7 +3,6 @@
 import numpy as np
 
 from damperstudio.engine.control import Control
-from damperstudio.engine.kernels.compiler import WhenCompiling
 from damperstudio.engine.kernels.lanes import LANES, new_cells
 from damperstudio.engine.kernels.oscillators import PEAK, WEIGHTS, WIDTH, oscillate
 from damperstudio.model.records import Motion
@@ -57,7 +56,6 @@ def _peaks(weights: np.ndarray, parts: np.ndarray, motion: Motion, control: Cont
         steps += [count] * -(-len(alike) // LANES)
     groups = new_cells(len(steps), WIDTH)
     groups[slots // LANES, :WEIGHTS, slots % LANES] = weights.T
-    with WhenCompiling(control.note_compiling):
-        oscillate(groups, np.array(steps, np.int64), motion.acceleration, motion.dt, control.flag)
+    oscillate(groups, np.array(steps, np.int64), motion.acceleration, motion.dt, control.flag)
     control.check()
     return groups[slots // LANES, PEAK, slots % LANES]

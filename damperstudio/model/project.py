@@ -88,9 +88,6 @@ class Model:
         return cast(Record, self.find(Ref("record", name)))
 
     def study(self, name: str) -> Study:
-        for study in self.studies:
-            if study.name == name:
-                return study
         return cast(Study, self.find(Ref("study", name)))
 
     def inputs_of(self, study_name: str) -> "Model":

@@ -1,10 +1,11 @@
+import numba
 import numpy as np
 import pytest
 from pytest import approx
 
 import damperstudio
 from builders import EL_CENTRO, HISTORY, building, damper, first_record, leaves, peaks, project, storeys
-from damperstudio.analysis import run_study
+from damperstudio.analysis import history, run_study
 from damperstudio.engine.control import Control
 from damperstudio.model.errors import AnalysisError, Stopped
 
@@ -85,3 +86,19 @@ def test_progress_gives_partial_results_and_stop_ends_the_run():
     with pytest.raises(Stopped):
         run_study(project(records=SUITE).model, "history", control)
     assert seen == [(1, 3, 1, True)]
+
+
+@pytest.mark.parametrize("as_a_part", [False, True])
+def test_a_compilation_is_announced_once_even_during_assembly(as_a_part, monkeypatch):
+    said, assemble = [], history.assemble_quickly
+
+    def compiling(*given):
+        for value in (1, 1.0):
+            numba.njit(lambda x: x)(value)
+            assert len(said) == 1
+        return assemble(*given)
+
+    monkeypatch.setattr(history, "assemble_quickly", compiling)
+    control = Control(announcer=said.append)
+    run_study(project().model, "history", control.quiet() if as_a_part else control)
+    assert said == ["Compiling a solver for this computer. This happens only once."]

@@ -158,5 +158,5 @@ if __name__ == "__main__":
         for size in [int(word) for word in sys.argv[1:]] or (10, 50):
             for kind in ("linear", "friction", "power law", "unbraced power law"):
                 compare(size, kind, ONE, Path(temporary))
-            for kind in ("friction", "power law"):
+            for kind in ("friction", "power law", "unbraced power law"):
                 compare(size, kind, SUITE, Path(temporary))

@@ -99,7 +99,7 @@ def _commit_dashpot(link: Cells, lag: Lanes, trial: Lanes, size: Lanes, flowed: 
 
 @lean_helper
 def note_speed(law: int, link: Cells, step: int, speed: Lanes) -> None:
-    if law == laws.COULOMB or (law == laws.POWER and any_lane(link[FIRST] > 0.99 / laws.STICKY_EXPONENT)):
+    if laws.can_stick(law, link[FIRST]):
         note_ceiling(link + SPEEDS, link + SPEED_CEILING, step, speed)
 
 

@@ -10,6 +10,8 @@ import numba
 import platformdirs
 from numba.core import event
 
+from damperstudio.engine.compiling import tell_watchers
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No flag here lets the compiler assume that numbers are finite: a run that blows up must be seen to.
@@ -52,29 +54,12 @@ def lean_helper(function: Function) -> Function:
     return helper(function, _nrt=False)
 
 
-_watchers: list[Callable[[], None]] = []
-
-
 class _CompileListener(event.Listener):
     def on_start(self, _: Any) -> None:
-        for watcher in tuple(_watchers):
-            watcher()
+        tell_watchers()
 
     def on_end(self, _: Any) -> None:
         pass
 
 
 event.register("numba:compile", _CompileListener())
-
-
-class WhenCompiling:
-    """Within this context, `callback` is called whenever a kernel is not found in the cache."""
-
-    def __init__(self, callback: Callable[[], None]) -> None:
-        self.callback = callback
-
-    def __enter__(self) -> None:
-        _watchers.append(self.callback)
-
-    def __exit__(self, *_: object) -> None:
-        _watchers.remove(self.callback)

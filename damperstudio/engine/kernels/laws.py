@@ -63,6 +63,12 @@ _DECAY, _FROM_OLD, _FROM_NEW, _SERIES = range(MEMORY, MEMORY + 4)
 
 
 @lean_helper
+def can_stick(law: int, inverse_exponent: Lanes) -> bool:
+    """In any lane. Such a link's velocity needs a ceiling."""
+    return law == COULOMB or (law == POWER and any_lane(inverse_exponent > 0.99 / STICKY_EXPONENT))
+
+
+@lean_helper
 def prepare(law: int, link: Cells, h: Lanes) -> None:
     """Work out what depends on the step: a braced linear dashpot is stepped exactly for linear deformation."""
     if law in (POWER, OIL):

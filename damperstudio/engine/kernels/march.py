@@ -31,10 +31,10 @@ from damperstudio.engine.kernels.laws import (
     SEEN,
     SEEN_NEXT,
     SPEEDS,
-    STICKY_EXPONENT,
     STROKE,
     WIDTH,
     WORK,
+    can_stick,
     commit_link,
     prepare,
     step_link,
@@ -166,7 +166,7 @@ def _pattern(patterns: np.ndarray, j: int, signal: Cells) -> Lanes:
 
 @lean_helper
 def _note_speed(law: int, link: Cells, step: int, speed: Lanes) -> None:
-    if law == COULOMB or (law == POWER and any_lane(link[P1] > 0.99 / STICKY_EXPONENT)):
+    if can_stick(law, link[P1]):
         note_ceiling(link + SPEEDS, link + RISK, step, speed)
 
 

@@ -125,10 +125,6 @@ class Study(Item):
             return "needs a record, and the project has none"
         return None
 
-    def is_slight(self, inputs: "Model") -> bool:
-        """Whether all its matrices are too small for a linear algebra library to share out between threads."""
-        return False
-
     def irrelevant_in(self, model: "Model") -> tuple[str, ...]:
         flat = all(len(building.axes) == 1 for building in model.buildings)
         frames = any(building.kind == "frame" for building in model.buildings)

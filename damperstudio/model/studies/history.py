@@ -96,10 +96,6 @@ class HistoryStudy(Study):
             return "needs a linear scheme to use only some modes"
         return unpaired(self, model) or super().lacks(model)
 
-    def is_slight(self, inputs: "Model") -> bool:
-        first = inputs.buildings[0]
-        return self.keep == "peaks" and len(inputs.buildings) == 1 and first.storeys * len(first.axes) <= 15
-
     def _is_linear(self, model: "Model") -> bool:
         return all(d.is_linear for d in self.dampers_in(model)) and not any(b.yields for b in model.buildings)
 
