@@ -96,3 +96,14 @@ def frame(storeys=3, **keys):
     return building(
         storeys, **{"kind": "frame", "stiffness": None, "mass": 5e4, "mass_centre": [0.6, -0.4], **grid, **keys}
     )
+
+
+def tapered(count, exponent):
+    """A building with a period of 0.1 s a storey, and in each an unbraced power law, or else friction."""
+    stiffness, levels = np.linspace(6e8, 2.4e8, count), list(range(1, count + 1))
+    force = 0.25 * stiffness * 3.5 * 0.003 * (10 / count) ** 0.5
+    device = damper("friction", storeys=levels, slip_force=force / 2)
+    if exponent:
+        device = damper(storeys=levels, coefficient=2 * force, exponent=exponent)
+    damping = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 3]}
+    return building(count, mass=3e5, stiffness=stiffness, damping=damping), [device]

@@ -26,7 +26,8 @@ _FIRST_STEP = 0.42
 # so one has not quite half the steps of the next.
 _UNEVEN_HALF = 0.473
 _MOST_REFINEMENT = 64
-# Past these, the fault may be rounding, which a shorter step makes worse. A load held for long can bring it out.
+# Past these, a motion that has not converged may be at fault through rounding, which a shorter step makes worse. A load
+# held for long can bring it out.
 _SINGLE_REFINEMENT, _SINGLE_BALANCE = 16, 0.002
 _MOST_STEPS = 40_000_000
 # How many runs are in hand at once. It bounds the memory, and the wait for the first answers.
@@ -49,7 +50,7 @@ def _usual_parts(packed: Packed, signal: Signal, index: int, stretch: float = 1)
 
 @dataclass(eq=False)
 class _Run:
-    """It starts in single precision if it can. Only a clear answer is taken from there: otherwise it starts again."""
+    """It starts in single precision if it can, and starts again in double if rounding could be at fault."""
 
     index: int
     prepare: Callable[[bool], tuple[Packed, Yardstick]]  # given whether double precision is needed
@@ -57,15 +58,20 @@ class _Run:
     keep: bool
     outcomes: list[Outcome] = field(default_factory=list)
 
-    def start(self, double: bool = False) -> list[Trial]:
-        """A step that is usually short enough, and twice that, to check it against. If fickle, half of it too."""
+    def start(self, double: bool = False, reached: float = 0) -> list[Trial]:
+        """A step that is usually short enough, and twice that, to check it against. If fickle, half of it too.
+
+        They go at least as far as the parts already `reached`, or they could settle on missing what those had found.
+        """
         self.packed, self.yardstick = self.prepare(double)
         self.outcomes, self.error, self.single = [], math.inf, isinstance(self.packed.layout, Chain)
         usual, most = _usual_parts(self.packed, self.signal, self.index), _MOST_STEPS // len(self.signal.values)
-        self.finest = min(min(_MOST_REFINEMENT, _SINGLE_REFINEMENT if self.single else math.inf) * max(usual, 2), most)
+        self.finest = min(_MOST_REFINEMENT * max(usual, 2), most)
+        self.safest = min(_SINGLE_REFINEMENT * max(usual, 2), self.finest) if self.single else self.finest
         parts = _usual_parts(self.packed, self.signal, self.index, self.yardstick.pace.stretch)
         if self.yardstick.pace.halved and 2 * parts <= self.finest:
             parts *= 2
+        parts = max(parts, int(min(reached, self.finest)) // (1 + self.yardstick.pace.fickle))
         fewer = parts * (_UNEVEN_HALF if self.packed.first_order else 0.5)
         ladder = [fewer, parts]
         if self.yardstick.pace.fickle and 2 * parts <= self.finest:
@@ -80,12 +86,11 @@ class _Run:
         if coarser and coarser[0].failed_at is None and coarse.failed_at is None:
             self.error = self.yardstick.errors(coarser[0], coarse).max()
         finer = [Trial(self.packed, self.signal, 2 * fine.trial.parts + self.packed.first_order, self.keep)]
-        last = 2 * fine.trial.parts > self.finest
         if fine.failed_at is not None or coarse.failed_at is not None:
-            if not last:
+            if 2 * fine.trial.parts <= self.safest:
                 return finer
             if self.single:
-                return self.start(double=True)
+                return self.start(double=True, reached=coarse.trial.parts * (coarse.failed_at is None))
             if fine.failed_at is not None:
                 raise SolverError(f"the solution breaks down at {fine.failed_at:.3f} s", self.index)
         if self.single and self.yardstick.rounding(fine) > _TOLERANCE:
@@ -96,12 +101,16 @@ class _Run:
         allowed = _TOLERANCE if self.packed.first_order else _SECOND_ORDER_TOLERANCE
         settled = self.error <= allowed and not any(calls.values())
         settled &= earlier + self.error <= _PROMISED or not self.yardstick.pace.fickle
+        sound = not calls and errors[self.yardstick.essential].max() <= allowed
+        last = 2 * fine.trial.parts > (self.finest if sound else self.safest)
         if not settled and not last:
             return finer
         response = replace(fine.response(), can_spike=self.yardstick.can_spike)
         if self.single:
-            clear = settled and not calls and response.energy["error"] <= _SINGLE_BALANCE
-            return response if clear else self.start(double=True)
+            if not (sound and (settled or self.error < earlier) and response.energy["error"] <= _SINGLE_BALANCE):
+                return self.start(double=True, reached=fine.trial.parts)
+            if settled:
+                return response
 
         if not errors[self.yardstick.essential].max() <= _PROMISED:
             time = _parting_time(coarse.trial, fine.trial, control)

@@ -5,8 +5,9 @@ import pytest
 from pytest import approx
 
 import damperstudio
-from builders import HISTORY, building, damper, error_of, first_record, leaves, project, storeys
+from builders import HISTORY, building, damper, error_of, first_record, leaves, project, storeys, tapered
 from damperstudio.engine import nonlinear, packing, stepping
+from damperstudio.model import library
 from random_models import KINDS, random_device, random_model
 
 RAYLEIGH, MODAL = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 3]}, {"kind": "modal", "ratio": 0.03}
@@ -163,3 +164,28 @@ def test_a_velocity_that_still_grows_when_the_record_ends_is_found_to_second_ord
     result = first_record(run(frame, [device], {"R": (0.01, np.full(21, 2.0))}))
     omega = np.sqrt(10)
     assert result["dampers"]["D"]["peak_velocity"] == approx([2 / omega * np.sin(0.2 * omega)], rel=0.002)
+
+
+@pytest.mark.parametrize("balance", [nonlinear._SINGLE_BALANCE, 0], ids=["single", "started again"])
+def test_a_spike_that_a_short_step_found_is_kept(balance, monkeypatch):
+    """Floor 47 has one of 0.1 ms, at 7.94 s, which three longer steps in a row all miss."""
+    motion = library.load("Northridge 1994 LOS000")
+    motions = {"R": (motion.dt, motion.acceleration[:800] * 0.4 * 9.80665 / motion.peak)}
+    monkeypatch.setattr(nonlinear, "_SINGLE_BALANCE", balance)
+    got = storeys(first_record(run(*tapered(50, 0.35), motions)))
+    monkeypatch.setattr(nonlinear, "_FIRST_STEP", nonlinear._FIRST_STEP / 32)
+    monkeypatch.setattr(nonlinear, "_SINGLE_BALANCE", 1)
+    wanted = storeys(first_record(run(*tapered(50, 0.35), motions)))
+    assert error_of(got["peak_acceleration"], wanted["peak_acceleration"]) < 0.01
+
+
+def test_a_slow_peak_of_acceleration_is_followed_in_single_precision(monkeypatch):
+    """It lies on a cusp, and needs over sixteen times the usual steps."""
+    motion = library.load("Northridge 1994 MUL009")
+    motions = {"R": (motion.dt, motion.acceleration[:1200] * 0.4 * 9.80665 / motion.peak)}
+    with monkeypatch.context() as only_chains:
+        only_chains.setattr(stepping, "march", None)
+        got = storeys(first_record(run(*tapered(10, 0.35), motions)))
+    monkeypatch.setattr(packing, "as_chain", lambda *_: None)
+    wanted = storeys(first_record(run(*tapered(10, 0.35), motions)))
+    assert error_of(got["peak_acceleration"], wanted["peak_acceleration"]) < 0.002
