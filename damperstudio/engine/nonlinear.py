@@ -26,9 +26,9 @@ _FIRST_STEP = 0.42
 # so one has not quite half the steps of the next.
 _UNEVEN_HALF = 0.473
 _MOST_REFINEMENT = 64
-# Past these, a motion that has not converged may be at fault through rounding, which a shorter step makes worse. A load
-# held for long can bring it out.
+# Past these, the fault may be rounding, which a shorter step makes worse. A load held for long can bring it out.
 _SINGLE_REFINEMENT, _SINGLE_BALANCE = 16, 0.002
+_FAINT_ROUNDING = 0.001  # of accelerations. Below it, once the motion has converged, refinement goes on past that
 _MOST_STEPS = 40_000_000
 # How many runs are in hand at once. It bounds the memory, and the wait for the first answers.
 _RUNS_AT_ONCE = 64
@@ -93,7 +93,7 @@ class _Run:
                 return self.start(double=True, reached=coarse.trial.parts * (coarse.failed_at is None))
             if fine.failed_at is not None:
                 raise SolverError(f"the solution breaks down at {fine.failed_at:.3f} s", self.index)
-        if self.single and self.yardstick.rounding(fine) > _TOLERANCE:
+        if (rounding := self.yardstick.rounding(fine) if self.single else 0.0) > _TOLERANCE:
             return self.start(double=True)
         errors = self.yardstick.errors(coarse, fine)
         earlier, self.error = self.error, errors.max()
@@ -101,18 +101,17 @@ class _Run:
         allowed = _TOLERANCE if self.packed.first_order else _SECOND_ORDER_TOLERANCE
         settled = self.error <= allowed and not any(calls.values())
         settled &= earlier + self.error <= _PROMISED or not self.yardstick.pace.fickle
-        sound = not calls and errors[self.yardstick.essential].max() <= allowed
+        of_motion = errors[self.yardstick.essential].max()
+        sound = settled or (rounding < _FAINT_ROUNDING and not calls and of_motion <= allowed)
         last = 2 * fine.trial.parts > (self.finest if sound else self.safest)
         if not settled and not last:
             return finer
-        response = replace(fine.response(), can_spike=self.yardstick.can_spike)
+        response = replace(fine.response(), can_spike=self.yardstick.can_spike, close_calls=tuple(calls))
         if self.single:
-            if not (sound and (settled or self.error < earlier) and response.energy["error"] <= _SINGLE_BALANCE):
+            creeping = not settled and earlier <= self.error <= _PROMISED  # as rounding would, and with no warning
+            if calls or creeping or not (sound and response.energy["error"] <= _SINGLE_BALANCE):
                 return self.start(double=True, reached=fine.trial.parts)
-            if settled:
-                return response
-
-        if not errors[self.yardstick.essential].max() <= _PROMISED:
+        if not of_motion <= _PROMISED:
             time = _parting_time(coarse.trial, fine.trial, control)
             raise SolverError(f"the motion does not converge: from {time:.3f} s on, it depends on the step", self.index)
         if not response.energy["error"] <= _BALANCE_TOLERANCE:
@@ -120,9 +119,10 @@ class _Run:
                 return finer
             words = f"the energy is off by {response.energy['error']:.1%} at the end, {self.signal.duration:.4g} s"
             raise SolverError(words, self.index)
+        if settled:
+            return response
         named = sorted(zip(errors.tolist(), self.yardstick.names, strict=True))
-        doubts = {name: error for error, name in named if error > _PROMISED}
-        return replace(response, doubts=doubts, close_calls=tuple(calls))
+        return replace(response, doubts={name: error for error, name in named if error > _PROMISED})
 
 
 def nonlinear_responses(
