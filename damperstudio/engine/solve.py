@@ -16,6 +16,10 @@ Solver = Callable[[Sequence[Case]], Iterator[tuple[int, Response]]]
 _RADIANS_PER_SAMPLE = 0.3
 _MOST_SUBSAMPLES = 8
 
+# glibc gives free memory back to the system once it has twice the largest block yet freed. Faulting it in again for the
+# next run can take a quarter of that run, so a block of 4 MB is freed here, untouched.
+np.empty(4_000_000, np.uint8)
+
 
 def subsamples(signal: Signal, system: System) -> int:
     return min(math.ceil(system.highest_fundamental * signal.dt / _RADIANS_PER_SAMPLE), _MOST_SUBSAMPLES)
