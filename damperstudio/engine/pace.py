@@ -49,9 +49,8 @@ def _stretch(packed: Packed) -> float:
     n, laws = packed.system.size, [family.law for family in packed.system.families]
     smooth = all(isinstance(law, KelvinVoigt | PowerLaw) for law in laws)
     if packed.first_order:
-        return (
-            min(max(n / 25, 1), 2) if smooth and isinstance(packed.layout, Chain) and not any(map(sticks, laws)) else 1
-        )
+        gentle = smooth and isinstance(packed.layout, Chain) and not any(map(sticks, laws))
+        return min(max(n / 25, 1), 2) if gentle else 1
     # With corners, a step that is too long at first costs more in repeats than it saves.
     return min(max(n / 14, 1), 2) if smooth else min(max(n / 80, 0.5), 0.6)
 

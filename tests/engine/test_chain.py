@@ -110,6 +110,16 @@ def test_a_stuck_building_follows_a_record_that_starts_abruptly(either_kernel):
     assert found["peak_drift"].max() < 1e-8
 
 
+@pytest.mark.parametrize("count", [32, 33])
+@pytest.mark.parametrize("lightest", [2e5, 2e3])
+def test_a_tall_stuck_building_of_uneven_floors_puts_its_inertia_in_the_dampers(count, lightest):
+    mass = np.where(np.arange(count) % 2, lightest, 2e5)
+    stuck = [damper("friction", storeys=list(range(1, count + 1)), slip_force=1e8)]
+    ground = 3.0 * np.sin(np.pi * np.arange(41) / 40)
+    found = first_record(run(building(count, mass=mass), stuck, {"R": (0.01, ground)}))
+    assert found["dampers"]["D"]["peak_force"] == approx(3 * mass[::-1].cumsum()[::-1], rel=0.005)
+
+
 def test_a_crest_of_acceleration_between_steps_is_found(either_kernel, monkeypatch):
     """In this model, a step and twice that step both pass 1.7 % under one crest."""
     frame, dampers, motions = random_model(441, seconds=4)
