@@ -9,10 +9,9 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
-from damperstudio.engine.kernels.chain_laws import TINY, note_speed, split_oil, split_power
+from damperstudio.engine.kernels.chain_laws import TINY, note_speed, power_flow, split_oil, split_power
 from damperstudio.engine.kernels.chain_solve import eliminate
 from damperstudio.engine.kernels.compiler import lean_helper
-from damperstudio.engine.kernels.elementary import single_exp2, single_log2
 from damperstudio.engine.kernels.lanes import (
     Cells,
     Lanes,
@@ -47,10 +46,7 @@ def _split_power(links: Cells, rigid: Cells, count: int) -> None:
         link, cell = links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH
         linear, total = link[c.START], abs(link[c.TRIAL])
         guess = cell[c.NEXT_FORCE] = where(linear * link[c.TRIAL] > 0, smaller(abs(linear), total), total) + TINY
-        cell[c.NEXT_FLOW] = single_log2(guess)
-    for b in range(count):
-        link, cell = links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH
-        cell[c.NEXT_FLOW] = single_exp2(link[c.FIRST] * cell[c.NEXT_FLOW] + link[c.SECOND])
+        cell[c.NEXT_FLOW] = power_flow(link, singles(1.0), guess)
     for b in range(count):
         link, cell = links + b * LINK_WIDTH, rigid + b * RIGID_WIDTH
         size, flowed = split_power(link, abs(link[c.TRIAL]), singles(1.0), cell[c.NEXT_FORCE], cell[c.NEXT_FLOW])
