@@ -22,7 +22,18 @@ from damperstudio.model.studies.history import HistoryStudy
 
 _MOST_BYTES = 8e9
 _PARTS = ("records", "mean", "envelope")
-_SPIKES = "Rigidly mounted dampers make accelerations jump: a brief spike can be missed."
+_SPIKES = "Rigidly mounted dampers make accelerations jump: a peak can be a very brief spike."
+_DOUBTS = {
+    "convergence": "peak {subject} did not converge {when}, and may be off by about {error:.0%}",
+    "reversal": (
+        '"{subject}" comes too near a reversal to tell whether it makes one {when}; '
+        "under the skeleton-shift rule, that can change peaks by a few percent"
+    ),
+    "ringing": (
+        '"{subject}" slips fastest {when}, and as it stops its brace would ring too fast to follow, so peak '
+        "accelerations may be 10% low or more; for a rigid brace, leave its stiffness out"
+    ),
+}
 
 
 def run(inputs: Model, control: Control) -> Result:
@@ -139,13 +150,8 @@ class _Suite:
             raise SolverError(f'under record "{self.loads[error.run].name}"{self._which}, {error}') from None
 
     def _cautions(self, response: Response) -> Iterator[str]:
-        for what, error in response.doubts.items():
-            yield f"peak {what} did not converge{self._which}, and may be off by about {error:.0%}"
-        for name in response.close_calls:
-            yield (
-                f'"{name}" comes too near a reversal to tell whether it makes one{self._which}; '
-                "under the skeleton-shift rule, that can change peaks by a few percent"
-            )
+        for cause, subject, time, error in response.doubts:
+            yield _DOUBTS[cause].format(subject=subject, when=f"near {time:.1f} s{self._which}", error=error)
         for first, second in stuck_together(self.system, response.velocity):
             yield f'"{first}" and "{second}" stay stuck side by side{self._which}, so either may carry all the force'
         for gap in self.system.gaps:

@@ -8,6 +8,7 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells, laws
 from damperstudio.engine.kernels.chain import march_chains
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH
+from damperstudio.engine.kernels.dates import BLOCK
 from damperstudio.engine.kernels.lanes import SINGLES, new_cells, new_single_cells
 from damperstudio.engine.system import Loading, Signal, System
 
@@ -59,10 +60,11 @@ def run_chains(
     history_starts: np.ndarray,
     results: np.ndarray,
     risks: np.ndarray,
+    dates: np.ndarray,
     history: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    """Of one kind. It fills `results`, `risks` and `history`."""
+    """Of one kind. It fills `results`, `risks`, `dates` and `history`."""
     first = chains[0]
     cells, layers = first.cells(len(chains)), len(first.laws)
     wide_layers = 0 if _WIDE_LAWS.isdisjoint(first.laws.tolist()) else layers
@@ -84,10 +86,11 @@ def run_chains(
         wide_cells=new_cells(wide_layers, cells, PARTS, WIDE_WIDTH),
         rigid_cells=new_single_cells(cells * (first.rigid >= 0), chain_cells.RIGID_WIDTH),
         damping_cells=new_single_cells(len(first.damping), cells + 1),
-        loads=new_single_cells(chain_cells.BLOCK + 1),
+        loads=new_single_cells(BLOCK + 1),
         owners=np.arange(SINGLES, dtype=np.float32) // (SINGLES // len(chains)),
         results=results,
         risks=risks,
+        dates=dates,
         history=history,
     )
     samples = [signal.for_kernel().ravel() for signal in signals]

@@ -13,7 +13,7 @@ from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.packing import Packed, pack
 from damperstudio.engine.pool import as_finished
 from damperstudio.engine.stepping import Outcome, Trial, run_batch
-from damperstudio.engine.system import Case, Loading, Response, Signal, System
+from damperstudio.engine.system import Case, Doubt, Loading, Response, Signal, System
 from damperstudio.engine.yardstick import Yardstick
 
 _PROMISED = 0.01  # the error in any peak
@@ -77,36 +77,45 @@ class _Run:
         if self.yardstick.pace.fickle and 2 * parts <= self.finest:
             ladder.append(2 * parts + self.packed.first_order)
         self.awaited = len(ladder)
-        return [Trial(self.packed, self.signal, each, self.keep and each == ladder[-1]) for each in ladder]
+        return [self._trial(each, self.keep and each == ladder[-1]) for each in ladder]
+
+    def _trial(self, parts: float, keep: bool) -> Trial:
+        """Dates slow the chain kernel, whose runs can end in doubt only with the last two steps."""
+        return Trial(self.packed, self.signal, parts, keep, dated=not self.single or 5 * parts > self.finest)
 
     def judge(self, control: Control) -> Response | list[Trial]:
         """The answer, or else more trials."""
         *coarser, coarse, fine = sorted(self.outcomes, key=lambda outcome: outcome.trial.parts)
-        self.outcomes, self.awaited = [Outcome(fine.trial, fine.row, fine.risks, None)], 2
+        self.outcomes, self.awaited = [replace(fine, history=None)], 2
         if coarser and coarser[0].failed_at is None and coarse.failed_at is None:
             self.error = self.yardstick.errors(coarser[0], coarse).max()
-        finer = [Trial(self.packed, self.signal, 2 * fine.trial.parts + self.packed.first_order, self.keep)]
         if fine.failed_at is not None or coarse.failed_at is not None:
             if 2 * fine.trial.parts <= self.safest:
-                return finer
+                return self._finer(fine)
             if self.single:
                 return self.start(double=True, reached=coarse.trial.parts * (coarse.failed_at is None))
             if fine.failed_at is not None:
                 raise SolverError(f"the solution breaks down at {fine.failed_at:.3f} s", self.index)
+        return self._compare(coarse, fine, control)
+
+    def _finer(self, fine: Outcome) -> list[Trial]:
+        return [self._trial(2 * fine.trial.parts + self.packed.first_order, self.keep)]
+
+    def _compare(self, coarse: Outcome, fine: Outcome, control: Control) -> Response | list[Trial]:
         if (rounding := self.yardstick.rounding(fine) if self.single else 0.0) > _TOLERANCE:
             return self.start(double=True)
         errors = self.yardstick.errors(coarse, fine)
         earlier, self.error = self.error, errors.max()
         calls = self.yardstick.close_calls(coarse, fine)
         allowed = _TOLERANCE if self.packed.first_order else _SECOND_ORDER_TOLERANCE
-        settled = self.error <= allowed and not any(calls.values())
+        settled = self.error <= allowed and not any(call.resolvable for call in calls.values())
         settled &= earlier + self.error <= _PROMISED or not self.yardstick.pace.fickle
         of_motion = errors[self.yardstick.essential].max()
         sound = settled or (rounding < _FAINT_ROUNDING and not calls and of_motion <= allowed)
         last = 2 * fine.trial.parts > (self.finest if sound else self.safest)
         if not settled and not last:
-            return finer
-        response = replace(fine.response(), can_spike=self.yardstick.can_spike, close_calls=tuple(calls))
+            return self._finer(fine)
+        response = fine.response()
         if self.single:
             creeping = not settled and earlier <= self.error <= _PROMISED  # as rounding would, and with no warning
             if calls or creeping or not (sound and response.energy["error"] <= _SINGLE_BALANCE):
@@ -116,13 +125,15 @@ class _Run:
             raise SolverError(f"the motion does not converge: from {time:.3f} s on, it depends on the step", self.index)
         if not response.energy["error"] <= _BALANCE_TOLERANCE:
             if not last:
-                return finer
+                return self._finer(fine)
             words = f"the energy is off by {response.energy['error']:.1%} at the end, {self.signal.duration:.4g} s"
             raise SolverError(words, self.index)
-        if settled:
-            return response
-        named = sorted(zip(errors.tolist(), self.yardstick.names, strict=True))
-        return replace(response, doubts={name: error for error, name in named if error > _PROMISED})
+        doubts = (
+            *(() if settled else self.yardstick.unconverged(coarse, fine, _PROMISED)),
+            *(Doubt("reversal", name, fine.time_of_risk(call.risk)) for name, call in calls.items()),
+            *self.yardstick.ringing(fine),
+        )
+        return replace(response, doubts=doubts, can_spike=self.yardstick.can_spike)
 
 
 def nonlinear_responses(

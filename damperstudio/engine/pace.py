@@ -37,7 +37,7 @@ def pace_of(packed: Packed, motion_only: bool) -> Pace:
 
 
 def can_spike(packed: Packed) -> bool:
-    """Whether an acceleration could peak within a step, unseen: between two jolts, or as a very stiff brace rings."""
+    """Whether an acceleration could peak for less than a step: between two jolts, or as a very stiff brace rings."""
     if not packed.first_order:
         return False
     jolting = np.concatenate([_jolting(packed, family) for family in packed.system.families])

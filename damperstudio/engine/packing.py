@@ -122,7 +122,7 @@ def pack(system: System, loading: Loading, double: bool = False) -> Packed:
     dashpots = ~explicit & (codes == kernel.LINEAR) & (flexibility == 0)
     rigid = ~explicit & ~dashpots
     links[:, kernel.COUNT], links[:, kernel.BRACE] = count, system.braces
-    links[rigid, kernel.P3] = moving_mass[rigid]
+    links[rigid, kernel.MOVING_MASS] = moving_mass[rigid]
 
     among = np.flatnonzero(coupled)
     coupling = np.ascontiguousarray(system.flexibility[among][:, among])

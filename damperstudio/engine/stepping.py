@@ -13,6 +13,7 @@ from damperstudio.engine.chain import Chain, run_chains
 from damperstudio.engine.energy import stepped_energies
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.crests import RECENT
+from damperstudio.engine.kernels.dates import TIME
 from damperstudio.engine.kernels.lanes import LANES, new_cells
 from damperstudio.engine.kernels.march import ENERGIES, LINK_RESULTS, MOTION_ROWS, STEP, TOTALS, Batch, Layout, march
 from damperstudio.engine.packing import Packed
@@ -27,6 +28,7 @@ class Trial:
     signal: Signal
     parts: float
     keep: bool
+    dated: bool = False  # whether to find when each peak came
 
     @cached_property
     def steps(self) -> int:
@@ -35,17 +37,25 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The kernel's result, laid out as `Batch.results` and `Batch.risks` say."""
+    """The kernel's result, laid out as `Batch.results`, `Batch.risks` and `Batch.dates` say."""
 
     trial: Trial
     row: np.ndarray
     risks: np.ndarray
     history: np.ndarray | None
+    dates: np.ndarray
 
     @property
     def failed_at(self) -> float | None:
         """When an iteration failed or the motion ran away."""
         return float(self.row[-1]) if self.row[-1] >= 0 else None
+
+    def time_of(self, entry: int) -> float:
+        """When that entry of `row` reached its size. The trial must be dated."""
+        return float(self.dates[TIME, entry])
+
+    def time_of_risk(self, risk: int) -> float:
+        return self.time_of(len(self.row) + risk)
 
     def response(self) -> Response:
         packed = self.trial.packed
@@ -90,6 +100,7 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
     starts = [end - count if count else -1 for end, count in zip(accumulate(kept), kept, strict=True)]
     results = np.zeros((len(trials), 2 * n + len(system.probes) + len(LINK_RESULTS) * links + instant + 2))
     risks, history = np.zeros((len(trials), n + links)), np.zeros((sum(kept), instant))
+    dates = np.zeros((len(trials), 2, (results.shape[1] + n + links) * any(trial.dated for trial in trials)))
     if isinstance(layout, Chain):
         run_chains(
             [cast(Chain, trial.packed.layout) for trial in trials],
@@ -99,14 +110,15 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
             np.array(starts),
             results,
             risks,
+            dates,
             history,
             stop,
         )
     else:
-        march(layout, _batch(layout, trials, starts, results, risks, history), stop)
+        march(layout, _batch(layout, trials, starts, results, risks, dates, history), stop)
     outcomes = [
-        Outcome(trial, row, risk, history[start : start + count] if count else None)
-        for trial, row, risk, start, count in zip(trials, results, risks, starts, kept, strict=True)
+        Outcome(trial, row, risk, history[start : start + count] if count else None, date)
+        for trial, row, risk, date, start, count in zip(trials, results, risks, dates, starts, kept, strict=True)
     ]
     if (packed := trials[0].packed).first_order and laws.COULOMB not in packed.laws:
         for outcome in outcomes:
@@ -130,6 +142,7 @@ def _batch(
     starts: list[int],
     results: np.ndarray,
     risks: np.ndarray,
+    dates: np.ndarray,
     history: np.ndarray,
 ) -> Batch:
     """Idle lanes repeat the first trial's properties, and get no load."""
@@ -151,6 +164,7 @@ def _batch(
         coupled_work=new_cells(coupled * (coupled + 3) // 2 + 1),
         results=results,
         risks=risks,
+        dates=dates,
         history=history,
     )
     for lane, trial in enumerate(filled):

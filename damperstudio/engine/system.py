@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -174,6 +174,15 @@ class Histories:
     energy: dict[str, np.ndarray]  # (t,) as `energy.py` names them
 
 
+class Doubt(NamedTuple):
+    """A kind of peak that did not converge, with its likely error; or a damper, and what about it was not followed."""
+
+    cause: Literal["convergence", "reversal", "ringing"]
+    subject: str
+    time: float
+    error: float = 0.0
+
+
 @dataclass(frozen=True)
 class Response:
     """The peaks of one run, those between samples included."""
@@ -190,6 +199,5 @@ class Response:
     last: np.ndarray  # (n + l,) u and f at the end
     energy: dict[str, float]  # at the end, as `energy.py` names them
     histories: Histories | None
-    doubts: dict[str, float] = field(default_factory=dict)  # the estimated error of any peaks that did not converge
-    close_calls: tuple[str, ...] = ()  # the dampers that come too near a reversal to tell, under a rule that minds it
-    can_spike: bool = False  # whether an acceleration could peak within a step, where no check sees it
+    doubts: tuple[Doubt, ...] = ()
+    can_spike: bool = False  # whether an acceleration can peak for less than a step

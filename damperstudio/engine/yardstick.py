@@ -1,5 +1,8 @@
 """Estimates the error in a run's peaks, from another run at twice its step."""
 
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from damperstudio.engine.chain import Chain
@@ -9,7 +12,7 @@ from damperstudio.engine.pace import Pace, can_spike, pace_of
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.sticking import sticks
-from damperstudio.engine.system import EDGES, Family
+from damperstudio.engine.system import EDGES, Doubt, Family
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
@@ -18,6 +21,12 @@ _ESSENTIAL = ("displacement", "drift")
 _OF_CEILING = 2 / 3
 # In s/m. A call that is nearer than this is the stir of a storey that is stuck, which no step will settle.
 _STIR = 1e6
+_STILL = 1e-4  # m/s
+
+
+class CloseCall(NamedTuple):
+    risk: int  # the place of the nearest among a run's risks
+    resolvable: bool  # whether a shorter step could help
 
 
 def _jumping(packed: Packed, family: Family) -> np.ndarray:
@@ -62,17 +71,21 @@ class Yardstick:
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
         system = packed.system
-        n, links = system.size, len(system.count)
+        n, links, flexibility = system.size, len(system.count), system.flexibility.diagonal()
         self.pace, self.can_spike = pace_of(packed, motion_only), can_spike(packed)
         groups = [group for group in _groups(packed, self.pace) if group[0] in _ESSENTIAL or not motion_only]
         self.names = [group[0] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         # Which of the risks are ceilings, and the entries of their peaks.
         ceilings = [(j, n + j) for j in range(n * packed.first_order)]
+        self._velocities_on_stiff_braces: dict[str, np.ndarray] = {}
         for family in system.families:
             if sticks(family.law):
                 own = family.links.start + _jumping(packed, family).nonzero()[0]
-                ceilings += zip(n + own, 2 * n + len(system.probes) + 3 * links + own, strict=True)
+                velocities = 2 * n + len(system.probes) + 3 * links + own
+                ceilings += zip(n + own, velocities, strict=True)
+                if not motion_only and (stiff := packed.rigid[own] & (flexibility[own] > 0)).any():
+                    self._velocities_on_stiff_braces[family.owner.name] = velocities[stiff]
         self._ceilings = np.array(ceilings, int).T
         self._skeletons = [family for family in system.families if isinstance(family.law, SkeletonShift)]
         self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
@@ -83,7 +96,7 @@ class Yardstick:
         # Where a building is stuck fast, peaks are mere rounding. The bounds are a micrometre, and 10⁻⁴ g on a floor.
         self._lightest = system.mass.min()
         force = 1e-3 * self._lightest
-        by_kind = {"shear": force, "force": force, "energy": 1e-3 * force, "acceleration": 1e-3, "velocity": 1e-4}
+        by_kind = {"shear": force, "force": force, "energy": 1e-3 * force, "acceleration": 1e-3, "velocity": _STILL}
         self._negligible = np.array([by_kind.get(name.split()[-1], 1e-6) for name in self.names])
 
     def rounding(self, outcome: Outcome) -> float:
@@ -99,20 +112,46 @@ class Yardstick:
 
     def errors(self, coarse: Outcome, fine: Outcome) -> np.ndarray:
         """The largest relative error that is likely in each group of the finer run."""
-        peaks = fine.row[self._entries]
-        errors, sizes = np.abs(peaks - coarse.row[self._entries]) / self._ratios, np.abs(peaks)
-        if self._ceilings.size:
-            (risks, entries), hidden = self._ceilings, np.zeros(len(fine.row))
-            hidden[entries] = _OF_CEILING * (fine.risks[risks] - fine.row[entries])
-            errors = np.maximum(errors, hidden[self._entries])
-        floors = np.maximum(_SMALL * np.maximum.reduceat(sizes, self._starts), self._negligible)
-        return np.maximum.reduceat(errors / np.maximum(sizes, floors.repeat(self._sizes)), self._starts)
+        return np.maximum.reduceat(np.maximum(*self._shortfalls(coarse, fine)), self._starts)
 
-    def close_calls(self, coarse: Outcome, fine: Outcome) -> dict[str, bool]:
-        """The entries that come nearer to a reversal than the runs can tell, and whether a shorter step could help."""
+    def _shortfalls(self, coarse: Outcome, fine: Outcome) -> tuple[np.ndarray, np.ndarray | float]:
+        """Each entry's relative error, from the difference between the runs, and from its ceiling."""
+        peaks = fine.row[self._entries]
+        sizes = np.abs(peaks)
+        floors = np.maximum(_SMALL * np.maximum.reduceat(sizes, self._starts), self._negligible)
+        sizes = np.maximum(sizes, floors.repeat(self._sizes))
+        errors = np.abs(peaks - coarse.row[self._entries]) / self._ratios / sizes
+        if not self._ceilings.size:
+            return errors, 0.0
+        (risks, entries), hidden = self._ceilings, np.zeros(len(fine.row))
+        hidden[entries] = _OF_CEILING * (fine.risks[risks] - fine.row[entries])
+        return errors, hidden[self._entries] / sizes
+
+    def unconverged(self, coarse: Outcome, fine: Outcome, allowed: float) -> Iterable[Doubt]:
+        """The worst of each kind of peak whose error is over that `allowed`. It came when it, or its ceiling, did."""
+        differences, hidden = self._shortfalls(coarse, fine)
+        errors, names, worst = np.maximum(differences, hidden), np.repeat(self.names, self._sizes), {}
+        for k in sorted(np.flatnonzero(errors > allowed), key=errors.__getitem__):
+            entry, (risks, entries) = self._entries[k], self._ceilings.reshape(2, -1)
+            if errors[k] > differences[k]:
+                time = fine.time_of_risk(risks[entries == entry][0])
+            else:
+                time = (coarse if coarse.trial.dated and coarse.row[entry] > fine.row[entry] else fine).time_of(entry)
+            worst[names[k]] = Doubt("convergence", str(names[k]), time, float(errors[k]))
+        return worst.values()
+
+    def close_calls(self, coarse: Outcome, fine: Outcome) -> dict[str, CloseCall]:
+        """The entries that come nearer to a reversal than the runs can tell."""
         found, n = {}, fine.trial.packed.system.size
         for family in self._skeletons:
             before, now = coarse.risks[n:][family.links], fine.risks[n:][family.links]
             if (open_ := (np.abs(now - before) > before / 2) | (now > _STIR)).any():
-                found[family.owner.name] = bool((now[open_] <= _STIR).any())
+                nearest = n + family.links.start + int(np.where(open_, now, -1).argmax())
+                found[family.owner.name] = CloseCall(nearest, bool((now[open_] <= _STIR).any()))
         return found
+
+    def ringing(self, fine: Outcome) -> Iterator[Doubt]:
+        """The entries that slip, and so would set their braces ringing, each with the time of its fastest slip."""
+        for name, entries in self._velocities_on_stiff_braces.items():
+            if fine.row[fastest := entries[fine.row[entries].argmax()]] > _STILL:
+                yield Doubt("ringing", name, fine.time_of(fastest))

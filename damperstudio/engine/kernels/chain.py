@@ -9,11 +9,12 @@ import numpy as np
 
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
-from damperstudio.engine.kernels.chain_cells import BLOCK, LINK_WIDTH, STOREY_WIDTH, Chains
+from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, STOREY_WIDTH, Chains
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH
 from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.chain_steps import take_steps
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
+from damperstudio.engine.kernels.dates import BLOCK, note_dates
 from damperstudio.engine.kernels.lanes import (
     Cells,
     cells,
@@ -95,10 +96,13 @@ def _attend(chains: Chains, run: int, signal: np.ndarray, step: int) -> int:
     row, rest = divmod(step, int(parts)) if start >= 0 else (0, 1)
     if start >= 0:
         due = min(last, (row + 1) * int(parts))
+    peaks_due = step == last or (chains.dates.size > 0 and step % BLOCK == 0)
     for with_peaks in (False, True):
-        if step == last if with_peaks else rest == 0:
+        if peaks_due if with_peaks else rest == 0:
             out = results if with_peaks else chains.history[start + row]
             write_state(chains, run, _signal_at(signal, step / parts), out, with_peaks)
+    if peaks_due:
+        note_dates(chains.dates[run], results, chains.risks[run], step, chains.steps[run])
     return int(due) if step < last else 0
 
 

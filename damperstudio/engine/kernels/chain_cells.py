@@ -84,15 +84,17 @@ LINK_WIDTH = SPEEDS + RECENT
     RATIO,
     BASE,
     CORRECTION,  # to its shear
+    LAST_FLOW,
+    LAST_COMPLIANCE,
+    REACH,  # as `jolts.py` has it, in storey shear; negative if it was stuck
+    SHAKING,  # the ground's acceleration
     RIGID_WIDTH,
-) = range(21)
+) = range(25)
 
 # Laws that only this kernel has, beside those of `laws.py`: a yielding storey, and a linear device with no brace.
 STOREY, UNBRACED = 6, 7
 # Laws that are stepped as `laws.py` has them, in double precision, have these after their own cells there.
 COSINE, STEP, PER_STEP, EXTRA = range(4)
-
-BLOCK = 256
 
 
 class Chains(NamedTuple):
@@ -119,4 +121,5 @@ class Chains(NamedTuple):
     owners: np.ndarray  # (lanes,) the run in each
     results: np.ndarray  # this and the rest are as `march.Batch` has them
     risks: np.ndarray
+    dates: np.ndarray
     history: np.ndarray

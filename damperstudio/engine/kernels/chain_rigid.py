@@ -9,6 +9,7 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
+from damperstudio.engine.kernels.chain_jolts import note_jolts
 from damperstudio.engine.kernels.chain_laws import TINY, note_speed, power_flow, split_oil, split_power
 from damperstudio.engine.kernels.chain_solve import eliminate
 from damperstudio.engine.kernels.compiler import lean_helper
@@ -142,6 +143,7 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, step: in
             break
         unsettled = _whole_runs(chains, unsettled)
 
+    note_jolts(chains, links, step, load)
     for b in range(count):
         storey, cell, link = storeys + b * STOREY_WIDTH, rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
         old, force = link[c.STRETCH], cell[c.NEXT_FORCE]
@@ -150,4 +152,5 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, step: in
         link[c.STRETCH], link[c.SUM] = force, link[c.SUM] + (force + old) * storey[c.CHANGE]
         link[c.PEAK_STRETCH] = larger(link[c.PEAK_STRETCH], abs(force))
         link[c.PEAK_SPEED] = larger(link[c.PEAK_SPEED], abs(cell[c.NEXT_FLOW]))
+        cell[c.LAST_FLOW], cell[c.LAST_COMPLIANCE] = cell[c.NEXT_FLOW], cell[c.NEXT_COMPLIANCE]
         note_speed(law, link, step, cell[c.NEXT_FLOW])

@@ -8,7 +8,6 @@ from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import Chains
 from damperstudio.engine.kernels.compiler import lean_helper
-from damperstudio.engine.kernels.implicit import MOVING_MASS
 from damperstudio.engine.kernels.lanes import LANES, SINGLES
 
 _HUGE = 1e30
@@ -38,7 +37,7 @@ def load_floors(chains: Chains, run: int) -> None:
 def _flexibility(chains: Chains, run: int, i: int) -> float:
     """Of its brace. A rigid link is scaled as if it had one, of its impedance."""
     if chains.layers[i] == chains.rigid:
-        return float(4 * chains.steps[run] ** 2 / chains.links[run, i, MOVING_MASS])
+        return float(4 * chains.steps[run] ** 2 / chains.links[run, i, laws.MOVING_MASS])
     return float(chains.links[run, i, laws.FLEXIBILITY])
 
 

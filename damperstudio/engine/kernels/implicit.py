@@ -4,6 +4,7 @@ import numpy as np
 
 from damperstudio.engine.kernels.algebra import Skyline, Sparse, add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper
+from damperstudio.engine.kernels.jolts import note_stop
 from damperstudio.engine.kernels.lanes import Cells, Lanes, Mask, any_lane, lanes, larger, smaller, where
 from damperstudio.engine.kernels.laws import (
     COMPLIANCE,
@@ -11,11 +12,12 @@ from damperstudio.engine.kernels.laws import (
     COUNT,
     FLEXIBILITY,
     FORCE,
+    LINEAR,
     MEMORY,
+    MOVING_MASS,
     OIL,
     P0,
     P1,
-    P3,
     PEAK_FORCE,
     POWER,
     RATE,
@@ -30,7 +32,6 @@ from damperstudio.engine.kernels.laws import (
 POINT_FORCE, _POINT_SPEED, _SLOPE, NEXT_FORCE, _NEXT_SPEED, _NEXT_SLOPE, _THETA, _BEFORE = range(MEMORY, MEMORY + 8)
 # A coupled link's memory, clear of what the laws use.
 _STRETCH, MOVED, _TRIAL_FORCE = range(MEMORY + 10, MEMORY + 13)
-MOVING_MASS = P3  # of a rigid link: the mass that it works against, per device
 
 _TOLERANCE = 1e-4
 _FAINT = 1e-10  # m/s². A force that gives less than this need not converge
@@ -59,8 +60,10 @@ def solve_rigid(
     before: Cells,
     velocity: Cells,
     h: Lanes,
-) -> Mask:
-    """Find `velocity` at this instant, and each rigid link's NEXT_FORCE. Returns the lanes that did not converge.
+) -> tuple[Mask, Mask]:
+    """Find `velocity` at this instant, and each rigid link's NEXT_FORCE.
+
+    Returns the lanes that did not converge, and those in which a link stops.
 
     This is Newton's method on forces and velocities together: solve with each law linearised, then return to the law
     along a line of the link's impedance. Friction then sticks exactly, whatever its neighbours do. `before` is the
@@ -118,13 +121,16 @@ def solve_rigid(
             link[_POINT_SPEED] = where(unsettled, link[_NEXT_SPEED], link[_POINT_SPEED])
             link[_SLOPE] = where(unsettled, slope, link[_SLOPE])
 
+    stops = h < 0
     for i in rigid:
         link = links + i * WIDTH
         give = link[FLEXIBILITY] / h
+        rate = link[_NEXT_SPEED] - give * (link[NEXT_FORCE] - link[FORCE])
+        if laws[i] != LINEAR:
+            stops = stops | note_stop(link, rate, h)
         link[POINT_FORCE], link[_POINT_SPEED], link[_SLOPE] = link[NEXT_FORCE], link[_NEXT_SPEED], link[_NEXT_SLOPE]
-        link[RATE] = link[_NEXT_SPEED] - give * (link[NEXT_FORCE] - link[FORCE])
-        link[COMPLIANCE] = larger(1 / link[_SLOPE] - give, 0.0)
-    return unsettled
+        link[RATE], link[COMPLIANCE] = rate, larger(1 / link[_SLOPE] - give, 0.0)
+    return unsettled, stops
 
 
 @lean_helper

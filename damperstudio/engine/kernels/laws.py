@@ -50,6 +50,7 @@ COULOMB = 5  # slip force
     MEMORY,  # the first of the cells that each law or solver uses as it likes
 ) = range(20)
 P0, P1, P2, P3 = PROPERTIES
+MOVING_MASS = P3  # of a rigid link: the mass that it works against, per device
 SEEN_NEXT, SPEEDS = MEMORY + 13, MEMORY + 14  # the second is the first of its latest velocities
 WIDTH = SPEEDS + RECENT
 

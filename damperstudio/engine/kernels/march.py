@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from damperstudio.engine.kernels import jolts
 from damperstudio.engine.kernels.algebra import Skyline, Sparse, add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.crests import RECENT, note_ceiling, note_crest
+from damperstudio.engine.kernels.dates import BLOCK, note_dates
 from damperstudio.engine.kernels.implicit import MOVED, NEXT_FORCE, solve_coupled, solve_rigid, start_rigid
 from damperstudio.engine.kernels.lanes import LANES, Cells, Lanes, any_lane, cells, lanes, larger, where
 from damperstudio.engine.kernels.laws import (
@@ -42,7 +44,8 @@ from damperstudio.engine.kernels.laws import (
 
 # Rows of `Batch.motions`.
 _BEFORE, _VELOCITY, _LOAD, _SCRATCH, _ACCELERATION, _PEAK_DISPLACEMENT, _PEAK_ACCELERATION, _CEILING = range(8)
-MOTION_ROWS = 8
+_JOLTS = 8
+MOTION_ROWS = _JOLTS + jolts.ROWS
 # Cells of `Batch.totals`. The load's channels follow.
 STEP, _INPUT, _INHERENT, _PEAK_INPUT, _FAILED_AT, TOTALS = range(6)
 # What is written for each link at the end of a run.
@@ -90,6 +93,7 @@ class Batch(NamedTuple):
     coupled_work: np.ndarray
     results: np.ndarray  # by run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
     risks: np.ndarray  # by run: each acceleration's ceiling, if it can jump; then each link's RISK
+    dates: np.ndarray  # by run, as `dates.py` has them; with no columns if they are not wanted
     history: np.ndarray  # instants: u, f, acceleration, ENERGIES
 
 
@@ -183,7 +187,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     before, velocity, load = motions + _BEFORE * n, motions + _VELOCITY * n, motions + _LOAD * n
     acceleration, signal, forces = motions + _ACCELERATION * n, totals + TOTALS, state + n
     peak_displacement, peak_acceleration = motions + _PEAK_DISPLACEMENT * n, motions + _PEAK_ACCELERATION * n
-    h, recent = totals[STEP], cells(batch.recent_accelerations)
+    h, recent, ceiling = totals[STEP], cells(batch.recent_accelerations), motions + _CEILING * n
     per_h = 1 / h
 
     # The constant matrix is 2M/h + C. The run starts from rest, so half a step ago it moved against its acceleration.
@@ -249,9 +253,15 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
                 link = links + i * WIDTH
                 link[SEEN_NEXT] = gather(rows, i, state)
             matrix, scratch = constant + len(layout.damping), motions + _SCRATCH * n
-            failed = failed | solve_rigid(
+            unsettled, stops = solve_rigid(
                 laws, links, layout.rigid, rows, shape, constant, matrix, load, scratch, before, velocity, h
             )
+            failed = failed | unsettled
+            if any_lane(stops):
+                work = motions + _JOLTS * n
+                for j in range(n):
+                    work[j] = acceleration[j] - _pattern(layout.ground, j, signal)
+                jolts.note_jolts(layout.mass, links, layout.rigid, rows, shape, matrix, work, acceleration, ceiling)
             for i in layout.rigid:
                 link = links + i * WIDTH
                 forces[i] = link[NEXT_FORCE]
@@ -271,7 +281,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             v, at = velocity[j], shape.origins[j]
             acceleration[j] = 2 * per_h * (v - before[j]) + _pattern(layout.ground, j, signal)
             if sticks:
-                note_ceiling(recent + j * RECENT, motions + (_CEILING * n + j), step, acceleration[j])
+                note_ceiling(recent + j * RECENT, ceiling + j, step, acceleration[j])
             else:
                 note_crest(recent + j * RECENT, peak_acceleration + j, step, acceleration[j])
             peak_acceleration[j] = larger(peak_acceleration[j], abs(acceleration[j]))
@@ -297,8 +307,9 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             start, last = batch.history_starts[lane], batch.last_steps[lane]
             if start >= 0 and step <= last and step % int(batch.parts[lane]) == 0:
                 _write_instant(layout, batch, lane, batch.history, start + step // int(batch.parts[lane]), 0)
-            if step == last:
+            if step == last or (step % BLOCK == 0 and step < last and batch.dates.size > 0):
                 _write_results(layout, batch, lane)
+                note_dates(batch.dates[lane], batch.results[lane], batch.risks[lane], step, batch.totals[STEP, lane])
         totals[_INPUT] += 0.5 * h * supplied
         totals[_INHERENT] += h * lost
 
