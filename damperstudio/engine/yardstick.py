@@ -134,10 +134,11 @@ class Yardstick:
         for k in sorted(np.flatnonzero(errors > allowed), key=errors.__getitem__):
             entry, (risks, entries) = self._entries[k], self._ceilings.reshape(2, -1)
             if errors[k] > differences[k]:
-                time = fine.time_of_risk(risks[entries == entry][0])
+                time, error = fine.time_of_risk(risks[entries == entry][0]), errors[k] / _OF_CEILING
             else:
-                time = (coarse if coarse.trial.dated and coarse.row[entry] > fine.row[entry] else fine).time_of(entry)
-            worst[names[k]] = Doubt("convergence", str(names[k]), time, float(errors[k]))
+                higher = coarse if coarse.trial.dated and coarse.row[entry] > fine.row[entry] else fine
+                time, error = higher.time_of(entry), errors[k]
+            worst[names[k]] = Doubt("convergence", str(names[k]), time, float(error))
         return worst.values()
 
     def close_calls(self, coarse: Outcome, fine: Outcome) -> dict[str, CloseCall]:

@@ -87,9 +87,11 @@ LINK_WIDTH = SPEEDS + RECENT
     LAST_FLOW,
     LAST_COMPLIANCE,
     REACH,  # as `jolts.py` has it, in storey shear; negative if it was stuck
-    SHAKING,  # the ground's acceleration
+    PENDING,  # a ceiling on its floor's acceleration
+    SHAKING,  # the ground's acceleration. A run keeps this and the next in its first storey
+    LAST_STOP,  # the step of it
     RIGID_WIDTH,
-) = range(25)
+) = range(27)
 
 # Laws that only this kernel has, beside those of `laws.py`: a yielding storey, and a linear device with no brace.
 STOREY, UNBRACED = 6, 7

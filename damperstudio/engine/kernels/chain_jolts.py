@@ -5,31 +5,32 @@ acceleration, by mass, of all that is by then joined to it.
 """
 
 from damperstudio.engine.kernels import chain_cells as c
-from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, Chains
+from damperstudio.engine.kernels import laws
+from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
 from damperstudio.engine.kernels.chain_runs import place
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.crests import RECENT
-from damperstudio.engine.kernels.jolts import HOLDING, SLOWED, reach
+from damperstudio.engine.kernels.jolts import HOLDING, halts, reach
 from damperstudio.engine.kernels.lanes import (
     SINGLES,
     Cells,
     Lanes,
     Mask,
     any_lane,
-    copysign,
     lane_bits,
+    larger,
     single_cells,
     where,
 )
 
 _LOOSE = HOLDING / 4  # the least compliance of a link that is not stuck, as `chain_rigid.py` scales it
 _STUCK = -1.0
+_COUNTED = 2**24  # single precision can count no further
 
 
 @lean_helper
-def _stops(cell: Cells) -> Mask:
-    flow = cell[c.LAST_FLOW]
-    return (cell[c.LAST_COMPLIANCE] > _LOOSE) & (copysign(1.0, flow) * cell[c.NEXT_FLOW] < SLOWED * abs(flow))
+def _stops(law: int, cell: Cells) -> Mask:
+    return (cell[c.LAST_COMPLIANCE] > _LOOSE) & halts(law, cell[c.LAST_FLOW], cell[c.NEXT_FLOW])
 
 
 @lean_helper
@@ -84,29 +85,44 @@ def _note_block(chains: Chains, run: int, floor: int, step: int, ground: float) 
         least, most = least + fall, most + rise
     for each in range(lowest, highest + 1):
         b, lane = place(chains, run, each)
-        chains.storey_cells[b, c.CEILING, lane] = max(chains.storey_cells[b, c.CEILING, lane], most, -least)
+        chains.rigid_cells[b, c.PENDING, lane] = max(chains.rigid_cells[b, c.PENDING, lane], most, -least)
+
+
+@lean_helper
+def _note_stop(chains: Chains, run: int, storey: int, step: int) -> None:
+    storeys, rigid = single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
+    own, (_, lane) = abs(single_cells(chains.owners)[0] - run) < 0.5, place(chains, run, 0)
+    follows = step % _COUNTED - chains.rigid_cells[0, c.LAST_STOP, lane] <= 1
+    chains.rigid_cells[0, c.LAST_STOP, lane] = step % _COUNTED
+    for b in range(0 if follows else len(chains.rigid_cells)):
+        rigid[b * RIGID_WIDTH + c.PENDING] = where(own, 0.0, rigid[b * RIGID_WIDTH + c.PENDING])
+    for floor in range(max(storey - 1, 0), storey + 1):
+        _note_block(chains, run, floor, step, chains.rigid_cells[0, c.SHAKING, lane])
+    if follows or chains.laws[chains.rigid] != laws.COULOMB:
+        for b in range(len(chains.rigid_cells)):
+            ceiling = storeys + (b * STOREY_WIDTH + c.CEILING)
+            ceiling[0] = larger(ceiling[0], where(own, rigid[b * RIGID_WIDTH + c.PENDING], 0.0))
 
 
 @lean_helper
 def note_jolts(chains: Chains, links: Cells, step: int, load: Lanes) -> None:
     """Once the rigid links' NEXT cells are found, and before anything else has taken this step's values."""
     count, rigid, width = len(chains.rigid_cells), single_cells(chains.rigid_cells), SINGLES // len(chains.parts)
-    stops = _stops(rigid)
+    law = chains.laws[chains.rigid]
+    stops = _stops(law, rigid)
     for b in range(1, count):
-        stops = stops | _stops(rigid + b * RIGID_WIDTH)
+        stops = stops | _stops(law, rigid + b * RIGID_WIDTH)
     if not any_lane(stops):
         return
     for b in range(count):
         cell, link = rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
         sudden = link[c.WEIGHT] * reach(link[c.STRETCH], cell[c.LAST_FLOW], cell[c.LAST_COMPLIANCE])
-        moving = where(_stops(cell) & (sudden > 0), sudden, 0.0)
+        moving = where(_stops(law, cell) & (sudden > 0), sudden, 0.0)
         cell[c.REACH] = where((cell[c.LAST_COMPLIANCE] > _LOOSE) | (cell[c.PRESENT] < 1), moving, _STUCK)
     rigid[c.SHAKING] = single_cells(chains.storey_cells)[c.SHAKEN] * load
     for b in range(count):
         bits, lane = lane_bits(rigid[b * RIGID_WIDTH + c.REACH] > 0), 0
         while bits:
             if bits & 1:
-                run, storey = lane // width, lane % width * count + b
-                for floor in range(max(storey - 1, 0), storey + 1):
-                    _note_block(chains, run, floor, step, chains.rigid_cells[0, c.SHAKING, run * width])
+                _note_stop(chains, lane // width, lane % width * count + b, step)
             bits, lane = bits >> 1, lane + 1

@@ -152,5 +152,5 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, step: in
         link[c.STRETCH], link[c.SUM] = force, link[c.SUM] + (force + old) * storey[c.CHANGE]
         link[c.PEAK_STRETCH] = larger(link[c.PEAK_STRETCH], abs(force))
         link[c.PEAK_SPEED] = larger(link[c.PEAK_SPEED], abs(cell[c.NEXT_FLOW]))
-        cell[c.LAST_FLOW], cell[c.LAST_COMPLIANCE] = cell[c.NEXT_FLOW], cell[c.NEXT_COMPLIANCE]
+        cell[c.LAST_FLOW], cell[c.LAST_COMPLIANCE] = cell[c.NEXT_FLOW], cell[c.NEXT_COMPLIANCE] * cell[c.PRESENT]
         note_speed(law, link, step, cell[c.NEXT_FLOW])

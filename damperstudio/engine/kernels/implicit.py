@@ -60,10 +60,12 @@ def solve_rigid(
     before: Cells,
     velocity: Cells,
     h: Lanes,
+    shaken: Lanes,
 ) -> tuple[Mask, Mask]:
     """Find `velocity` at this instant, and each rigid link's NEXT_FORCE.
 
-    Returns the lanes that did not converge, and those in which a link stops.
+    Returns the lanes that did not converge, and those in which a link stops. `shaken` is the peak acceleration so far,
+    which sets the tolerance where great forces all but balance.
 
     This is Newton's method on forces and velocities together: solve with each law linearised, then return to the law
     along a line of the link's impedance. Friction then sticks exactly, whatever its neighbours do. `before` is the
@@ -106,7 +108,9 @@ def solve_rigid(
             force, compliance = resolve(laws[i], link, r * softening, (trial + r * give * link[FORCE]) * softening)
             link[NEXT_FORCE], link[_NEXT_SPEED] = force, (trial - force) / r
             link[_NEXT_SLOPE] = smaller(1 / (compliance + give + TINY), _STUCK * r)
-            allowed = _TOLERANCE * (abs(force) + 0.1 * link[PEAK_FORCE]) + 1e-9 * r * abs(link[_BEFORE])
+            size = abs(force) + 0.1 * link[PEAK_FORCE]
+            size = smaller(size, larger(link[MOVING_MASS] * shaken, 0.02 * size))
+            allowed = _TOLERANCE * size + 1e-9 * r * abs(link[_BEFORE])
             allowed += _FAINT * link[MOVING_MASS]
             unsettled = unsettled | (abs(force - linear) > allowed)
         if not any_lane(unsettled):
@@ -126,10 +130,11 @@ def solve_rigid(
         link = links + i * WIDTH
         give = link[FLEXIBILITY] / h
         rate = link[_NEXT_SPEED] - give * (link[NEXT_FORCE] - link[FORCE])
+        compliance = larger(1 / link[_NEXT_SLOPE] - give, 0.0)
         if laws[i] != LINEAR:
-            stops = stops | note_stop(link, rate, h)
+            stops = stops | note_stop(laws[i], link, rate, compliance, h)
         link[POINT_FORCE], link[_POINT_SPEED], link[_SLOPE] = link[NEXT_FORCE], link[_NEXT_SPEED], link[_NEXT_SLOPE]
-        link[RATE], link[COMPLIANCE] = rate, larger(1 / link[_SLOPE] - give, 0.0)
+        link[RATE], link[COMPLIANCE] = rate, compliance
     return unsettled, stops
 
 

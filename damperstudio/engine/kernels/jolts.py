@@ -3,6 +3,9 @@
 As a link stops it holds its two floors together, however briefly, and they share their accelerations. If another stops
 just after, what lay between is a spike that no step shows. The order of the stops is not known, so each is tried as the
 first and as the last. A link can change its force by only so much, its REACH, and that bounds the spike too.
+
+What follows a stop of friction lasts, and so is seen, unless another link stops in that step or the next. Until then
+its ceiling is only pending.
 """
 
 import numpy as np
@@ -10,11 +13,11 @@ import numpy as np
 from damperstudio.engine.kernels.algebra import Skyline, Sparse, add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.lanes import Cells, Lanes, Mask, any_lane, copysign, lanes, larger, smaller, where
-from damperstudio.engine.kernels.laws import COMPLIANCE, COUNT, FORCE, MEMORY, MOVING_MASS, RATE, TINY, WIDTH
+from damperstudio.engine.kernels.laws import COMPLIANCE, COULOMB, COUNT, FORCE, MEMORY, MOVING_MASS, RATE, TINY, WIDTH
 
 HOLDING = 1e-3  # a link is stuck if it would bring its floors to one acceleration within this share of a step
-SLOWED = 0.25  # a link stops in a step that leaves it less than this share of its velocity
-ROWS = 3  # of working memory, each with a cell for every motion
+_SLOWED = 0.25
+_PENDING, _LAST_STOP, ROWS = 3, 4, 5  # rows of `work`, each with a cell for every motion
 _STUCK, _REACH = MEMORY + 8, MEMORY + 9  # 1 if it was stuck as the step began; and zero unless it stops
 _HELD = 1e7  # the inertia that stands for a link held fast, in multiples of its moving mass
 
@@ -26,10 +29,17 @@ def reach(force: Lanes, velocity: Lanes, compliance: Lanes) -> Lanes:
 
 
 @lean_helper
-def note_stop(link: Cells, next_rate: Lanes, h: Lanes) -> Mask:
+def halts(law: int, velocity: Lanes, next_velocity: Lanes) -> Mask:
+    """Within a step. A dashpot's force falls away before it is quite at rest."""
+    return copysign(1.0, velocity) * next_velocity <= (0.0 if law == COULOMB else _SLOWED) * abs(velocity)
+
+
+@lean_helper
+def note_stop(law: int, link: Cells, next_rate: Lanes, next_compliance: Lanes, h: Lanes) -> Mask:
     """Whether it stops in this step. Its cells must still be those of the last."""
-    rate, stuck = link[RATE], link[COMPLIANCE] * link[MOVING_MASS] < HOLDING * h
-    stops = ~stuck & (copysign(1.0, rate) * next_rate < SLOWED * abs(rate))
+    rate, loose = link[RATE], HOLDING * h / link[MOVING_MASS]
+    stuck = link[COMPLIANCE] < loose
+    stops = ~stuck & (halts(law, rate, next_rate) | ((next_compliance < loose) if law == COULOMB else h < 0))
     link[_STUCK], link[_REACH] = where(stuck, 1.0, 0.0), where(stops, reach(link[FORCE], rate, link[COMPLIANCE]), 0.0)
     return link[_REACH] > 0
 
@@ -56,7 +66,7 @@ def _factor_inertia(
 
 
 @lean_helper
-def note_jolts(
+def _try_orders(
     mass: np.ndarray,
     links: Cells,
     rigid: np.ndarray,
@@ -65,18 +75,16 @@ def note_jolts(
     matrix: Cells,
     work: Cells,
     absolute: Cells,
-    ceiling: Cells,
+    several: Mask,
 ) -> None:
-    """From the last step's accelerations. The first row of `work` must have them relative to the ground."""
-    n, stops = len(mass), lanes(0.0)
-    relative, change, most = work, work + n, work + 2 * n
+    n = len(mass)
+    relative, change, most, pending = work, work + n, work + 2 * n, work + _PENDING * n
     for j in range(n):
         most[j] = 0.0
     _factor_inertia(mass, links, rigid, rows, shape, matrix, -1)
     for i in rigid:
         link = links + i * WIDTH
         if any_lane(link[_REACH] > 0):
-            stops += where(link[_REACH] > 0, 1.0, 0.0)
             for j in range(n):
                 change[j] = 0.0
             scatter(rows, i, lanes(1.0), change)
@@ -85,9 +93,8 @@ def note_jolts(
             force = larger(smaller(gather(rows, i, relative) / (TINY - gather(rows, i, change)), limit), -limit)
             for j in range(n):
                 most[j] += limit * abs(change[j])
-                ceiling[j] = larger(ceiling[j], abs(absolute[j] + force * change[j]))
+                pending[j] = larger(pending[j], where(limit > 0, abs(absolute[j] + force * change[j]), 0.0))
 
-    several = stops > 1
     for last in range(len(rigid) + 1):
         # After each link in turn has been the last to stop, all have.
         if not any_lane(several & (links[rigid[last] * WIDTH + _REACH] > 0) if last < len(rigid) else several):
@@ -101,4 +108,33 @@ def note_jolts(
         solve(shape, matrix, change, change)
         for j in range(n):
             spike = abs(absolute[j] + larger(smaller(change[j], most[j]), -most[j]))
-            ceiling[j] = larger(ceiling[j], where(several, spike, 0.0))
+            pending[j] = larger(pending[j], where(several, spike, 0.0))
+
+
+@lean_helper
+def note_jolts(
+    mass: np.ndarray,
+    laws: np.ndarray,
+    links: Cells,
+    rigid: np.ndarray,
+    rows: Sparse,
+    shape: Skyline,
+    matrix: Cells,
+    work: Cells,
+    absolute: Cells,
+    ceiling: Cells,
+    step: int,
+) -> None:
+    """From the last step's accelerations. The first row of `work` must have them relative to the ground."""
+    n, stops, of_friction = len(mass), lanes(0.0), lanes(0.0)
+    for i in rigid:
+        stop = where(links[i * WIDTH + _REACH] > 0, 1.0, 0.0)
+        stops, of_friction = stops + stop, of_friction + stop * (1.0 if laws[i] == COULOMB else 0.0)
+    pending, follows = work + _PENDING * n, work[_LAST_STOP * n] > step - 1.5
+    work[_LAST_STOP * n] = where(stops > 0, step, work[_LAST_STOP * n])
+    for j in range(n):
+        pending[j] = where(follows, pending[j], 0.0)
+    _try_orders(mass, links, rigid, rows, shape, matrix, work, absolute, stops > 1)
+    counts = (stops > of_friction) | (stops > where(follows, 0.0, 1.0))
+    for j in range(n):
+        ceiling[j] = larger(ceiling[j], where(counts, pending[j], 0.0))

@@ -188,7 +188,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     acceleration, signal, forces = motions + _ACCELERATION * n, totals + TOTALS, state + n
     peak_displacement, peak_acceleration = motions + _PEAK_DISPLACEMENT * n, motions + _PEAK_ACCELERATION * n
     h, recent, ceiling = totals[STEP], cells(batch.recent_accelerations), motions + _CEILING * n
-    per_h = 1 / h
+    per_h, shaken = 1 / h, lanes(0.0)
 
     # The constant matrix is 2M/h + C. The run starts from rest, so half a step ago it moved against its acceleration.
     # Rigid links would have to stop that motion, so with them it was at rest, and the first step is halved instead.
@@ -254,14 +254,16 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
                 link[SEEN_NEXT] = gather(rows, i, state)
             matrix, scratch = constant + len(layout.damping), motions + _SCRATCH * n
             unsettled, stops = solve_rigid(
-                laws, links, layout.rigid, rows, shape, constant, matrix, load, scratch, before, velocity, h
+                laws, links, layout.rigid, rows, shape, constant, matrix, load, scratch, before, velocity, h, shaken
             )
             failed = failed | unsettled
             if any_lane(stops):
                 work = motions + _JOLTS * n
                 for j in range(n):
                     work[j] = acceleration[j] - _pattern(layout.ground, j, signal)
-                jolts.note_jolts(layout.mass, links, layout.rigid, rows, shape, matrix, work, acceleration, ceiling)
+                jolts.note_jolts(
+                    layout.mass, laws, links, layout.rigid, rows, shape, matrix, work, acceleration, ceiling, step
+                )
             for i in layout.rigid:
                 link = links + i * WIDTH
                 forces[i] = link[NEXT_FORCE]
@@ -285,6 +287,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             else:
                 note_crest(recent + j * RECENT, peak_acceleration + j, step, acceleration[j])
             peak_acceleration[j] = larger(peak_acceleration[j], abs(acceleration[j]))
+            shaken = larger(shaken, peak_acceleration[j])
             peak_displacement[j] = larger(peak_displacement[j], abs(state[j]))
             reach += abs(state[j])
             supplied += _pattern(layout.forces, j, signal) * v
