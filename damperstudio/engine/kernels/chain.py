@@ -10,6 +10,7 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, STOREY_WIDTH, Chains
+from damperstudio.engine.kernels.chain_jolts import note_calmest
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH
 from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.chain_steps import take_steps
@@ -88,6 +89,8 @@ def _attend(chains: Chains, run: int, signal: np.ndarray, step: int) -> int:
         return 0
     if step % BLOCK == 0 or step == last:
         supplied, (b, lane) = supplied_so_far(chains, run), place(chains, run, chains.floors.shape[1] - 1)
+        if chains.rigid >= 0:
+            note_calmest(chains, run)
         results[_PEAK_INPUT] = max(results[_PEAK_INPUT], supplied)
         if not (abs(chains.storey_cells[b, c.DISPLACEMENT, lane]) < _RUNAWAY and np.isfinite(supplied)):
             results[_FAILED_AT] = step * chains.steps[run]

@@ -90,8 +90,9 @@ LINK_WIDTH = SPEEDS + RECENT
     PENDING,  # a ceiling on its floor's acceleration
     SHAKING,  # the ground's acceleration. A run keeps this and the next in its first storey
     LAST_STOP,  # the step of it
+    CALMEST,  # its least peak acceleration. This is in the first cell too, but in each of the run's lanes
     RIGID_WIDTH,
-) = range(27)
+) = range(28)
 
 # Laws that only this kernel has, beside those of `laws.py`: a yielding storey, and a linear device with no brace.
 STOREY, UNBRACED = 6, 7

@@ -4,10 +4,12 @@ Floors that stuck links hold together are a block. As the links on one side of a
 acceleration, by mass, of all that is by then joined to it.
 """
 
+import numpy as np
+
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
-from damperstudio.engine.kernels.chain_runs import place
+from damperstudio.engine.kernels.chain_runs import place, whole_runs
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.crests import RECENT
 from damperstudio.engine.kernels.jolts import HOLDING, halts, reach
@@ -105,21 +107,38 @@ def _note_stop(chains: Chains, run: int, storey: int, step: int) -> None:
 
 
 @lean_helper
+def note_calmest(chains: Chains, run: int) -> None:
+    """Its least peak so far. A stop matters only while something accelerates harder than that."""
+    calmest, width = np.inf, SINGLES // len(chains.parts)
+    for floor in range(chains.floors.shape[1]):
+        b, lane = place(chains, run, floor)
+        calmest = min(calmest, chains.storey_cells[b, c.PEAK_ACCELERATION, lane])
+    for lane in range(run * width, (run + 1) * width):
+        chains.rigid_cells[0, c.CALMEST, lane] = calmest
+
+
+@lean_helper
 def note_jolts(chains: Chains, links: Cells, step: int, load: Lanes) -> None:
     """Once the rigid links' NEXT cells are found, and before anything else has taken this step's values."""
-    count, rigid, width = len(chains.rigid_cells), single_cells(chains.rigid_cells), SINGLES // len(chains.parts)
-    law = chains.laws[chains.rigid]
+    count, storeys, rigid = len(chains.rigid_cells), single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
+    law, width = chains.laws[chains.rigid], SINGLES // len(chains.parts)
+    hardest = abs(storeys[c.SHAKEN] * load)
+    for b in range(count):
+        hardest = larger(hardest, abs(storeys[b * STOREY_WIDTH + c.ACCELERATIONS + (step - 1) % RECENT]))
+    shaken = hardest > rigid[c.CALMEST]
+    if not any_lane(shaken):
+        return
     stops = _stops(law, rigid)
     for b in range(1, count):
         stops = stops | _stops(law, rigid + b * RIGID_WIDTH)
     if not any_lane(stops):
         return
+    shaken, rigid[c.SHAKING] = whole_runs(chains, shaken), storeys[c.SHAKEN] * load
     for b in range(count):
         cell, link = rigid + b * RIGID_WIDTH, links + b * LINK_WIDTH
         sudden = link[c.WEIGHT] * reach(link[c.STRETCH], cell[c.LAST_FLOW], cell[c.LAST_COMPLIANCE])
-        moving = where(_stops(law, cell) & (sudden > 0), sudden, 0.0)
+        moving = where(shaken & _stops(law, cell) & (sudden > 0), sudden, 0.0)
         cell[c.REACH] = where((cell[c.LAST_COMPLIANCE] > _LOOSE) | (cell[c.PRESENT] < 1), moving, _STUCK)
-    rigid[c.SHAKING] = single_cells(chains.storey_cells)[c.SHAKEN] * load
     for b in range(count):
         bits, lane = lane_bits(rigid[b * RIGID_WIDTH + c.REACH] > 0), 0
         while bits:

@@ -11,6 +11,7 @@ from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
 from damperstudio.engine.kernels.chain_jolts import note_jolts
 from damperstudio.engine.kernels.chain_laws import TINY, note_speed, power_flow, split_oil, split_power
+from damperstudio.engine.kernels.chain_runs import whole_runs
 from damperstudio.engine.kernels.chain_solve import eliminate
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.lanes import (
@@ -77,16 +78,6 @@ def _return_to_law(law: int, storey: Cells, link: Cells, cell: Cells) -> Mask:
 
 
 @lean_helper
-def _whole_runs(chains: Chains, lanes: Mask) -> Mask:
-    owners, runs = single_cells(chains.owners)[0], lanes
-    for run in range(len(chains.parts)):
-        own = abs(owners - run) < 0.5
-        if any_lane(own & lanes):
-            runs = runs | own
-    return runs
-
-
-@lean_helper
 def _set_out(chains: Chains, links: Cells, joined_below: Mask, joined_above: Mask, load: Lanes) -> None:
     """FREE is each link's velocity over θ, should its force stay as it was."""
     count, storeys, rigid = len(chains.rigid_cells), single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
@@ -141,7 +132,7 @@ def solve_rigid(chains: Chains, joined_below: Mask, joined_above: Mask, step: in
             unsettled = unsettled | _return_to_law(law, storey, link, rigid + b * RIGID_WIDTH)
         if not any_lane(unsettled):
             break
-        unsettled = _whole_runs(chains, unsettled)
+        unsettled = whole_runs(chains, unsettled)
 
     note_jolts(chains, links, step, load)
     for b in range(count):

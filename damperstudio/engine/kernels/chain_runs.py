@@ -8,7 +8,7 @@ from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import Chains
 from damperstudio.engine.kernels.compiler import lean_helper
-from damperstudio.engine.kernels.lanes import LANES, SINGLES
+from damperstudio.engine.kernels.lanes import LANES, SINGLES, Mask, any_lane, single_cells
 
 _HUGE = 1e30
 
@@ -18,6 +18,16 @@ def place(chains: Chains, run: int, storey: int) -> tuple[int, int]:
     """Its cell and lane. A run has a group of lanes, the first of which holds its lowest storeys."""
     lane, cell = divmod(np.uint32(storey), np.uint32(len(chains.storey_cells)))
     return int(cell), int(run * (SINGLES // len(chains.parts)) + lane)
+
+
+@lean_helper
+def whole_runs(chains: Chains, lanes: Mask) -> Mask:
+    owners, runs = single_cells(chains.owners)[0], lanes
+    for run in range(len(chains.parts)):
+        own = abs(owners - run) < 0.5
+        if any_lane(own & lanes):
+            runs = runs | own
+    return runs
 
 
 @lean_helper
