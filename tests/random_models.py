@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from builders import building, damper, plan
+from builders import HISTORY, building, damper, plan, project
 from damperstudio.model import library
 
 KINDS = ("power law", "oil", "friction", "steel", "skeleton", "viscoelastic", "tuned mass")
@@ -75,3 +75,32 @@ def random_linear_model(seed):
         ][rng.integers(3)]
         dampers.append(damper(kind, f"D{number}", **keys))
     return frame, dampers
+
+
+def random_jolting_project(seed):
+    """An elastic building with unbraced devices that stop abruptly. Odd seeds get a gusty force, and even a record."""
+    rng = np.random.default_rng(seed)
+    twists = rng.random() < 0.25
+    count, strength = int(rng.integers(2, 6 if twists else 17)), 10 ** rng.uniform(4.7, 6.2)
+    frame = plan(count) if twists else building(count, mass=2e5 * rng.uniform(0.6, 1.2, count))
+
+    def entry(name, levels, **keys):
+        sizes, exponent = strength * rng.uniform(0.7, 1.3, len(levels)), rng.choice([0, 0, 0.05, 0.15, 0.3, 0.5, 0.7])
+        law = {"coefficient": sizes * 10**exponent, "exponent": exponent} if exponent else {"slip_force": sizes}
+        return damper("viscous" if exponent else "friction", name, storeys=levels.tolist(), **law, **keys)
+
+    levels = np.flatnonzero((rng.random(count) < 0.9) | (np.arange(count) < 2)) + 1
+    if twists:
+        lines = [("x", 9), ("x", -7), ("y", 12)][: rng.integers(1, 4)]
+        dampers = [entry(f"D{n}", levels, direction=way, position=at) for n, (way, at) in enumerate(lines)]
+    else:
+        dampers = [entry(f"D{n}", part) for n, part in enumerate(np.array_split(levels, 1 + (rng.random() < 0.25)))]
+        if rng.random() < 0.2:
+            dampers.append(random_device(rng, "tuned mass", "T", count, 2e8))
+    study = {**HISTORY, "keep": "peaks", "baseline": "none"}
+    if seed % 2:
+        time, gust = 0.05 * np.arange(600), np.convolve(rng.normal(size=600), np.ones(20) / 20**0.5, "same")
+        force = strength * rng.uniform(0.5, 5) * np.minimum(time / rng.uniform(2, 15), 1)
+        force *= 1 + 10 ** rng.uniform(-2, -0.5) * gust
+        return project(frame, dampers, [{**study, "forces": {"time": time.tolist(), f"floor_{count}": force.tolist()}}])
+    return project(frame, dampers, [study], motions={"R": random_model(seed, seconds=12)[2]["R0"]})

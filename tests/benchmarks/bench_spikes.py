@@ -1,52 +1,43 @@
-"""Peak accelerations of buildings with an unbraced device in every storey, under whole records.
+"""The peaks of random buildings with unbraced devices, against a solver that steps into every jump.
 
-Each is held against one run at a step of 0.04 ms.
+python tests/benchmarks/bench_spikes.py [FIRST_SEED]
 """
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+import sys
+from collections import Counter, defaultdict
 
 import numpy as np
+from adaptive import adaptive_peaks
 from timing import machine
 
 import damperstudio
-from builders import HISTORY, error_of, project, storeys, tapered
-from damperstudio.analysis.shaking import shakes
-from damperstudio.engine.assembly import assemble
-from damperstudio.engine.control import Control
-from damperstudio.engine.packing import pack
-from damperstudio.engine.pool import CORES
-from damperstudio.engine.stepping import Trial, run_batch
-from damperstudio.model import library
+from builders import error_of, leaves
+from random_models import random_jolting_project
 
-RECORDS = [{"name": entry.name, "bundled": entry.name, "pga": "0.4 g"} for entry in library.entries()[1:]]
-STEP = 4e-5
-
-
-def converged(system, shake):
-    for double in (False, True):
-        trial = Trial(pack(system, system.shaking(0), double), shake.signal, round(shake.signal.dt / STEP), False)
-        (outcome,) = run_batch([trial], Control().flag)
-        if outcome.failed_at is None:
-            return outcome.response().acceleration
-    raise SystemExit(f"No answer at the short step under {shake.name}")
-
+FIRST = int(sys.argv[1]) if sys.argv[1:] else 10_000
+SEEDS = range(FIRST, FIRST + 500)
+# A kind of peak is left out where none reaches five times the least size that the manual promises for.
+LEAST = {"peak_acceleration": 5e-3, "peak_drift": 5e-6, "peak_shear": 1e3, "peak_force": 1e3}
 
 print(machine())
-silent, warned, highest = [], [], []
-for count in (10, 25, 50):
-    for exponent in (None, 0.15, 0.35, 0.5):
-        opened = project(*tapered(count, exponent), [{**HISTORY, "keep": "peaks"}], RECORDS)
-        result = damperstudio.run(opened, "history")
-        with ThreadPoolExecutor(CORES) as pool:
-            system = assemble(opened.model.buildings, opened.model.dampers)
-            references = list(pool.map(partial(converged, system), shakes(opened.model.records)))
-        for (name, peaks), wanted in zip(result["records"].items(), references, strict=True):
-            got = storeys(peaks)["peak_acceleration"]
-            said = any(notice.item.name == name for notice in result.notices)
-            (warned if said else silent).append(error := error_of(got, wanted))
-            highest.append(abs(got.max() / wanted.max() - 1))
-            if error > 0.01:
-                print(f"{count} storeys, exponent {exponent}, {name}: {error:.1%},", "warned" if said else "no warning")
-for label, errors in (("With no warning", silent), ("With one", warned), ("The largest in a building", highest)):
+silent, warned, runs = defaultdict(list), [], Counter()
+for seed in SEEDS:
+    opened = random_jolting_project(seed)
+    result = damperstudio.run(opened, "history")
+    got, worst = dict(leaves(result["mean"])), defaultdict(float)
+    for path, wanted in adaptive_peaks(opened.model, result["mean"]).items():
+        if wanted.max() > LEAST.get(path[-1], np.inf):
+            worst[path[-1]] = max(worst[path[-1]], error_of(got[path], wanted))
+    kind = "plan" if len(result["mean"]["buildings"]["A"]) > 1 else "shear"
+    runs[f"{kind}, {'force' if seed % 2 else 'record'}", bool(result.warnings)] += 1
+    if result.warnings:
+        warned.append(max(worst.values(), default=0))
+        continue
+    for key, error in worst.items():
+        silent[key].append(error)
+        if error > 0.01:
+            print(f"Model {seed} gave no warning, and its {key} is {error:.1%} off", flush=True)
+for kind in sorted({kind for kind, _ in runs}):
+    print(f"{kind}: {runs[kind, True]} of {runs[kind, True] + runs[kind, False]} warned")
+for label, errors in (*silent.items(), ("With a warning", warned)):
     print(f"{label}: {len(errors)} runs, worst {max(errors):.2%}, {np.sum(np.array(errors) > 0.01)} over 1 %")
