@@ -1,19 +1,19 @@
 """Time histories under a suite of records, with the bare building beside the scheme."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
+from damperstudio.analysis.cautions import cautions
 from damperstudio.analysis.dominant import DominantModes, truncation_cautions
 from damperstudio.analysis.naming import Naming
 from damperstudio.analysis.shaking import Shake, bearings, floor_forces, shakes
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.shear_assembly import assemble_quickly
 from damperstudio.engine.solve import resampled, responses, subsamples
-from damperstudio.engine.sticking import stuck_together
-from damperstudio.engine.system import Case, Response
+from damperstudio.engine.system import Case
 from damperstudio.model.dampers import BARE, BOUNDS, Damper
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.project import Model
@@ -23,17 +23,6 @@ from damperstudio.model.studies.history import HistoryStudy
 _MOST_BYTES = 8e9
 _PARTS = ("records", "mean", "envelope")
 _SPIKES = "Rigidly mounted dampers make accelerations jump: a peak can be a very brief spike."
-_DOUBTS = {
-    "convergence": "peak {subject} did not converge {when}, and may be off by about {error:.0%}",
-    "reversal": (
-        '"{subject}" comes too near a reversal to tell whether it makes one {when}; '
-        "under the skeleton-shift rule, that can change peaks by a few percent"
-    ),
-    "ringing": (
-        '"{subject}" slips fastest {when}, and as it stops its brace would ring too fast to follow, so peak '
-        "accelerations may be 10% low or more; for a rigid brace, leave its stiffness out"
-    ),
-}
 
 
 def run(inputs: Model, control: Control) -> Result:
@@ -62,7 +51,7 @@ def run(inputs: Model, control: Control) -> Result:
             numbers[BARE], histories[BARE] = trees[BARE]
         if any(suite.can_spike for suite in suites.values()):
             numbers["note"] = _SPIKES
-        notices = sorted(notice for suite in suites.values() for notice in suite.notices)
+        notices = sorted({notice for suite in suites.values() for notice in suite.notices})
         return Result(inputs, numbers, histories, tuple(notices))
 
     total = len(suites) * len(loads)
@@ -141,22 +130,13 @@ class _Suite:
                     if study.components == "pairs" and not study.forces:
                         kept["second_ground_acceleration"] = ground[:, 1]
                     self.histories[load.name] = kept | self.names.histories(response.histories)
-                self.notices += [Notice(load.source, words) for words in self._cautions(response)]
+                self.notices += [Notice(load.source, words) for words in cautions(system, response, self._which)]
                 self.can_spike |= response.can_spike
                 after_each()
         except SolverError as error:
             if error.run is None:
                 raise
             raise SolverError(f'under record "{self.loads[error.run].name}"{self._which}, {error}') from None
-
-    def _cautions(self, response: Response) -> Iterator[str]:
-        for cause, subject, time, error in response.doubts:
-            yield _DOUBTS[cause].format(subject=subject, when=f"near {time:.1f} s{self._which}", error=error)
-        for first, second in stuck_together(self.system, response.velocity):
-            yield f'"{first}" and "{second}" stay stuck side by side{self._which}, so either may carry all the force'
-        for gap in self.system.gaps:
-            if gap.width is not None and gap.closing(response.probes).max() > gap.width:
-                yield f'"{gap.first}" and "{gap.second}" close their gap{self._which}; pounding is not modelled'
 
     def trees(self) -> tuple[Tree, Tree]:
         """The numbers and histories of the records that have ended, in the study's order."""

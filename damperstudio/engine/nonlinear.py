@@ -13,7 +13,7 @@ from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.packing import Packed, pack
 from damperstudio.engine.pool import as_finished
 from damperstudio.engine.stepping import Outcome, Trial, run_batch
-from damperstudio.engine.system import Case, Doubt, Loading, Response, Signal, System
+from damperstudio.engine.system import Case, Loading, Response, Reversal, Signal, System
 from damperstudio.engine.yardstick import Yardstick
 
 _PROMISED = 0.01  # the error in any peak
@@ -117,7 +117,7 @@ class _Run:
             return self._finer(fine)
         response = fine.response()
         if self.single:
-            creeping = not settled and earlier <= self.error <= _PROMISED  # as rounding would, and with no warning
+            creeping = not settled and earlier <= self.error <= _PROMISED  # as rounding would
             if calls or creeping or not (sound and response.energy["error"] <= _SINGLE_BALANCE):
                 return self.start(double=True, reached=fine.trial.parts)
         if not of_motion <= _PROMISED:
@@ -129,8 +129,8 @@ class _Run:
             words = f"the energy is off by {response.energy['error']:.1%} at the end, {self.signal.duration:.4g} s"
             raise SolverError(words, self.index)
         doubts = (
-            *(() if settled else self.yardstick.unconverged(coarse, fine, _PROMISED)),
-            *(Doubt("reversal", name, fine.time_of_risk(call.risk)) for name, call in calls.items()),
+            *(() if settled else self.yardstick.unconverged(coarse, fine, _TOLERANCE)),
+            *(Reversal(name, fine.time_of_risk(call.risk)) for name, call in calls.items()),
             *self.yardstick.ringing(fine),
         )
         return replace(response, doubts=doubts, can_spike=self.yardstick.can_spike)

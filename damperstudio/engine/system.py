@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -174,13 +174,28 @@ class Histories:
     energy: dict[str, np.ndarray]  # (t,) as `energy.py` names them
 
 
-class Doubt(NamedTuple):
-    """A kind of peak that did not converge, with its likely error; or a damper, and what about it was not followed."""
+class Unconverged(NamedTuple):
+    """The worst of an owner's peaks of one kind, by its place among them, with its likely error."""
 
-    cause: Literal["convergence", "reversal", "ringing"]
-    subject: str
+    owner: Floors | Gap | Family
+    kind: str
+    place: int
     time: float
-    error: float = 0.0
+    error: float
+
+
+class Reversal(NamedTuple):
+    """A damper comes too near one to tell, under a rule that minds it."""
+
+    damper: str
+    time: float
+
+
+class Ringing(NamedTuple):
+    """A damper slips on a brace that is too stiff to be followed as it rings. The time is that of its fastest slip."""
+
+    damper: str
+    time: float
 
 
 @dataclass(frozen=True)
@@ -199,5 +214,5 @@ class Response:
     last: np.ndarray  # (n + l,) u and f at the end
     energy: dict[str, float]  # at the end, as `energy.py` names them
     histories: Histories | None
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[Unconverged | Reversal | Ringing, ...] = ()
     can_spike: bool = False  # whether an acceleration can peak for less than a step

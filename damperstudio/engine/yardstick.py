@@ -1,6 +1,6 @@
 """Estimates the error in a run's peaks, from another run at twice its step."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from damperstudio.engine.pace import Pace, can_spike, pace_of
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.stepping import Outcome
 from damperstudio.engine.sticking import sticks
-from damperstudio.engine.system import EDGES, Doubt, Family
+from damperstudio.engine.system import EDGES, Family, Floors, Gap, Ringing, Unconverged
 
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
@@ -22,6 +22,8 @@ _OF_CEILING = 2 / 3
 # In s/m. A call that is nearer than this is the stir of a storey that is stuck, which no step will settle.
 _STIR = 1e6
 _STILL = 1e-4  # m/s
+
+_Group = tuple[str, int, slice, int, Floors | Gap | Family]
 
 
 class CloseCall(NamedTuple):
@@ -43,26 +45,27 @@ def _velocity_ratio(packed: Packed, family: Family) -> int:
     return 3 if isinstance(packed.layout, Chain) else 2  # only that kernel has it to second order at a run's end
 
 
-def _groups(packed: Packed, pace: Pace) -> list[tuple[str, int, slice, int]]:
-    """Each group's name and entries, and the difference between the runs as a multiple of the finer one's error."""
+def _groups(packed: Packed, pace: Pace) -> list[_Group]:
+    """Each group's name and entries, the difference between the runs as a multiple of the finer's error, and owner."""
     system = packed.system
     n, links = system.size, len(system.count)
-    groups: list[tuple[str, int, slice, int]] = []
+    groups: list[_Group] = []
     sticky = packed.first_order and any(sticks(family.law) for family in system.families)
     usual, of_acceleration = (1 if sticky else 2, 1) if packed.first_order else (3, 3)
     for floors in system.floors:
-        groups += [("displacement", 0, floors.motions, usual), ("acceleration", n, floors.motions, of_acceleration)]
+        groups.append(("displacement", 0, floors.motions, usual, floors))
+        groups.append(("acceleration", n, floors.motions, of_acceleration, floors))
         groups += [
-            ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual)
+            ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual, floors)
             for name, rows in floors.probes.items()
         ]
-    groups += [("closing distance", 2 * n, rows, usual) for gap in system.gaps for rows in gap.probes]
+    groups += [("closing distance", 2 * n, rows, usual, gap) for gap in system.gaps for rows in gap.probes]
     for family in system.families:
         if family.owner.table == "damper":
             velocity = 1 if packed.first_order else min(_velocity_ratio(packed, family), 3 - (pace.stretch > 1))
             for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
-                offset = 2 * n + len(system.probes) + place * links
-                groups.append((f"damper {name}", offset, family.links, velocity if name == "velocity" else usual))
+                offset, ratio = 2 * n + len(system.probes) + place * links, velocity if name == "velocity" else usual
+                groups.append((f"damper {name}", offset, family.links, ratio, family))
     return groups
 
 
@@ -71,10 +74,10 @@ class Yardstick:
 
     def __init__(self, packed: Packed, motion_only: bool) -> None:
         system = packed.system
-        n, links, flexibility = system.size, len(system.count), system.flexibility.diagonal()
+        n, links = system.size, len(system.count)
         self.pace, self.can_spike = pace_of(packed, motion_only), can_spike(packed)
         groups = [group for group in _groups(packed, self.pace) if group[0] in _ESSENTIAL or not motion_only]
-        self.names = [group[0] for group in groups]
+        self.names, self._owners = [group[0] for group in groups], [group[4] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         # Which of the risks are ceilings, and the entries of their peaks.
         ceilings = [(j, n + j) for j in range(n * packed.first_order)]
@@ -84,13 +87,13 @@ class Yardstick:
                 own = family.links.start + _jumping(packed, family).nonzero()[0]
                 velocities = 2 * n + len(system.probes) + 3 * links + own
                 ceilings += zip(n + own, velocities, strict=True)
-                if not motion_only and (stiff := packed.rigid[own] & (flexibility[own] > 0)).any():
+                if not motion_only and (stiff := packed.rigid[own] & (system.braces[own] > 0)).any():
                     self._velocities_on_stiff_braces[family.owner.name] = velocities[stiff]
         self._ceilings = np.array(ceilings, int).T
         self._skeletons = [family for family in system.families if isinstance(family.law, SkeletonShift)]
-        self._sizes = np.array([part.stop - part.start for _, _, part, _ in groups])
+        self._sizes = np.array([part.stop - part.start for _, _, part, _, _ in groups])
         self._starts = self._sizes.cumsum() - self._sizes
-        shifts = np.array([offset + part.start for _, offset, part, _ in groups]) - self._starts
+        shifts = np.array([offset + part.start for _, offset, part, _, _ in groups]) - self._starts
         self._entries = np.arange(self._sizes.sum()) + shifts.repeat(self._sizes)
         self._ratios = np.array([group[3] for group in groups]).repeat(self._sizes)
         # Where a building is stuck fast, peaks are mere rounding. The bounds are a micrometre, and 10⁻⁴ g on a floor.
@@ -127,19 +130,20 @@ class Yardstick:
         hidden[entries] = _OF_CEILING * (fine.risks[risks] - fine.row[entries])
         return errors, hidden[self._entries] / sizes
 
-    def unconverged(self, coarse: Outcome, fine: Outcome, allowed: float) -> Iterable[Doubt]:
-        """The worst of each kind of peak whose error is over that `allowed`. It came when it, or its ceiling, did."""
+    def unconverged(self, coarse: Outcome, fine: Outcome, allowed: float) -> Iterator[Unconverged]:
+        """The worst peak of each group whose error is over that `allowed`. It came when it, or its ceiling, did."""
         differences, hidden = self._shortfalls(coarse, fine)
-        errors, names, worst = np.maximum(differences, hidden), np.repeat(self.names, self._sizes), {}
-        for k in sorted(np.flatnonzero(errors > allowed), key=errors.__getitem__):
-            entry, (risks, entries) = self._entries[k], self._ceilings.reshape(2, -1)
-            if errors[k] > differences[k]:
-                time, error = fine.time_of_risk(risks[entries == entry][0]), errors[k] / _OF_CEILING
+        errors, (risks, entries) = np.maximum(differences, hidden), self._ceilings.reshape(2, -1)
+        for name, owner, start, size in zip(self.names, self._owners, self._starts, self._sizes, strict=True):
+            place = int(errors[start : start + size].argmax())
+            error, entry = float(errors[start + place]), self._entries[start + place]
+            if error <= allowed:
+                continue
+            if error > differences[start + place]:
+                time, error = fine.time_of_risk(risks[entries == entry][0]), error / _OF_CEILING
             else:
-                higher = coarse if coarse.trial.dated and coarse.row[entry] > fine.row[entry] else fine
-                time, error = higher.time_of(entry), errors[k]
-            worst[names[k]] = Doubt("convergence", str(names[k]), time, float(error))
-        return worst.values()
+                time = (coarse if coarse.trial.dated and coarse.row[entry] > fine.row[entry] else fine).time_of(entry)
+            yield Unconverged(owner, name, place, time, error)
 
     def close_calls(self, coarse: Outcome, fine: Outcome) -> dict[str, CloseCall]:
         """The entries that come nearer to a reversal than the runs can tell."""
@@ -151,8 +155,8 @@ class Yardstick:
                 found[family.owner.name] = CloseCall(nearest, bool((now[open_] <= _STIR).any()))
         return found
 
-    def ringing(self, fine: Outcome) -> Iterator[Doubt]:
-        """The entries that slip, and so would set their braces ringing, each with the time of its fastest slip."""
+    def ringing(self, fine: Outcome) -> Iterator[Ringing]:
+        """The entries that slip, and so would set their braces ringing."""
         for name, entries in self._velocities_on_stiff_braces.items():
             if fine.row[fastest := entries[fine.row[entries].argmax()]] > _STILL:
-                yield Doubt("ringing", name, fine.time_of(fastest))
+                yield Ringing(name, fine.time_of(fastest))
