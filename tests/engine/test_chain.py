@@ -25,12 +25,6 @@ def chains(monkeypatch):
     return found
 
 
-@pytest.fixture(params=["chain", "general"])
-def either_kernel(request, monkeypatch):
-    if request.param == "general":
-        monkeypatch.setattr(packing, "as_chain", lambda *_: None)
-
-
 @pytest.mark.parametrize("damping", [RAYLEIGH, MODAL], ids=["rayleigh", "modal"])
 @pytest.mark.parametrize("braced", [True, False], ids=["braced", "rigid"])
 @pytest.mark.parametrize("kind", KINDS[:-1])

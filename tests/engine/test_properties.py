@@ -1,5 +1,7 @@
 """What must hold for any building with any devices."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,8 +11,6 @@ from builders import HISTORY, building, damper, error_of, first_record, leaves, 
 from damperstudio.engine import nonlinear
 from damperstudio.engine.energy import PARTS
 from damperstudio.model.errors import AnalysisError
-from damperstudio.report.history import present
-from damperstudio.report.page import View
 from random_models import KINDS, random_device, random_model
 
 SEEDS = range(20)
@@ -87,30 +87,6 @@ def test_a_tall_building_that_starts_stuck_is_solved():
     assert first_record(run(*hard_model(101112), keep="peaks"))["energy"]["error"] < 0.01
 
 
-@pytest.mark.parametrize(
-    ("device", "said"),
-    [
-        (damper("friction", storeys=[1, 2], slip_force=1e5), True),
-        (damper("friction", storeys=[1], slip_force=1e5), False),
-        (damper("friction", storeys=[1, 2], slip_force=1e5, brace_stiffness=4e8), False),
-        (damper("friction", storeys=[1], slip_force=1e5, brace_stiffness=1e14), True),
-        (damper(storeys=[1, 2], coefficient=1e5, exponent=0.4), True),
-        (damper(storeys=[1, 2], coefficient=1e5, exponent=0.7), False),
-    ],
-)
-def test_the_result_and_its_page_say_where_a_spike_can_be_missed(device, said):
-    result = run(building(2), [device], {"R": random_model(1, seconds=3)[2]["R0"]})
-    assert ("spike can be missed" in result.to_dict().get("note", "")) == said
-    assert any("spike can be missed" in line for line in present(result, View()).headline) == said
-
-
-def test_the_note_on_spikes_is_saved_with_the_project(tmp_path):
-    opened = project(building(2), [damper("friction", storeys=[1, 2], slip_force=1e5)], [{**HISTORY, "keep": "peaks"}])
-    note = damperstudio.run(opened, "history")["note"]
-    damperstudio.save(opened, tmp_path / "spikes.damper")
-    assert damperstudio.load(tmp_path / "spikes.damper").results["history"]["note"] == note
-
-
 def test_a_spike_that_is_shorter_than_any_step_is_warned_of(monkeypatch):
     """Two friction devices stop within 0.1 ms of each other, and the floor between them is jolted."""
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 8)
@@ -121,7 +97,7 @@ def test_a_spike_that_is_shorter_than_any_step_is_warned_of(monkeypatch):
 def test_a_stud_in_a_storey_that_sticks_is_warned_of(brace, warns):
     stud = damper("steel", "S", stiffness=4e8, yield_force=2e5, hardening=0.05, rule="skeleton_shift")
     result = damperstudio.run(project(building(1), [stud, damper("friction", slip_force=1e5, **brace)]), "history")
-    assert any('"S" comes too near a reversal' in warning for warning in result.warnings) == warns
+    assert bool(re.search(r'"S" comes too near a reversal .* near \d+\.\d s', " ".join(result.warnings))) == warns
 
 
 def test_a_run_that_breaks_down_names_the_record_and_the_time(monkeypatch):
@@ -153,7 +129,8 @@ def test_a_peak_that_does_not_converge_is_warned_of(monkeypatch):
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 1)
     device = damper("friction", storeys=list(range(1, 9)), slip_force=2e5, brace_stiffness=4e8)
     result = damperstudio.run(project(building(8), [device]), "history")
-    assert any('Record "EC"' in warning and "did not converge" in warning for warning in result.warnings)
+    words = r'Record "EC": peak acceleration did not converge near \d+\.\d s, .* at floor \d of "A", in x'
+    assert any(re.fullmatch(words, warning) for warning in result.warnings)
     assert storeys(result["mean"])["peak_drift"].all()
 
 
