@@ -8,7 +8,7 @@ from adaptive import adaptive_peaks
 from pytest import approx
 
 import damperstudio
-from builders import HISTORY, building, damper, error_of, leaves, plan, project, storeys, tapered
+from builders import EL_CENTRO, HISTORY, building, damper, error_of, leaves, plan, project, storeys, tapered
 from damperstudio.engine import nonlinear, packing
 from damperstudio.model import library
 from damperstudio.report.history import present
@@ -84,7 +84,7 @@ def test_a_lone_stop_of_friction_that_jolts_others_loose_is_no_cause_for_doubt(e
 
 
 def test_warnings_are_the_same_in_a_batch(either_kernel, monkeypatch):
-    monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 4)
+    monkeypatch.setattr(nonlinear, "_TOLERANCE", 5e-4)
     motions = {f"{seed} {k}": motion for seed in range(3) for k, motion in random_model(seed, seconds=3)[2].items()}
 
     def warnings(motions):
@@ -95,15 +95,23 @@ def test_warnings_are_the_same_in_a_batch(either_kernel, monkeypatch):
     assert together == [warning for name, motion in motions.items() for warning in warnings({name: motion})]
 
 
-@pytest.mark.parametrize(("brace", "slip_force", "warns"), [(5e12, 3e5, True), (5e10, 3e5, False), (5e12, 3e8, False)])
-def test_a_slip_on_a_brace_too_stiff_to_follow_is_warned_of(brace, slip_force, warns, monkeypatch):
-    device = damper("friction", storeys=[1, 2, 3, 4], slip_force=slip_force, brace_stiffness=brace)
+@pytest.mark.parametrize(("brace", "warns"), [(5e12, True), (5e10, False)])
+def test_a_slip_on_a_brace_too_stiff_to_follow_is_warned_of(brace, warns, monkeypatch):
+    device = damper("friction", storeys=[1, 2, 3, 4], slip_force=3e5, brace_stiffness=brace)
     opened = project(building(4), [device], [PEAKS], motions={"R": random_model(2, seconds=4)[2]["R0"]})
     result = damperstudio.run(opened, "history")
     assert bool(re.search(r'Record "R": "D" slips fastest near \d\.\d s, .* ring', " ".join(result.warnings))) == warns
     monkeypatch.setattr(packing, "_FASTEST_BRACE", 1e9)
     rung = damperstudio.run(opened, "history")
     assert (error_of(*(storeys(each["mean"])["peak_acceleration"] for each in (result, rung))) > 0.01) == warns
+
+
+def test_a_building_stuck_on_such_braces_drifts_by_their_stretch():
+    device = damper("friction", storeys=[1, 2, 3, 4], slip_force=3e8, brace_stiffness=1e14)
+    result = damperstudio.run(project(building(4), [device], [PEAKS]), "history")
+    inertia = 2e5 * library.load(EL_CENTRO["bundled"]).peak * np.array([4, 3, 2, 1])
+    assert storeys(result["mean"])["peak_drift"] == approx(inertia / 1e14, rel=0.001)
+    assert not any("ring" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(

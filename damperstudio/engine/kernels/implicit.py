@@ -133,7 +133,8 @@ def solve_rigid(
         compliance = larger(1 / link[_NEXT_SLOPE] - give, 0.0)
         if laws[i] != LINEAR:
             stops = stops | note_stop(laws[i], link, rate, compliance, h)
-        link[POINT_FORCE], link[_POINT_SPEED], link[_SLOPE] = link[NEXT_FORCE], link[_NEXT_SPEED], link[_NEXT_SLOPE]
+        # Should its force stay as it is, its brace will not move.
+        link[POINT_FORCE], link[_POINT_SPEED], link[_SLOPE] = link[NEXT_FORCE], rate, link[_NEXT_SLOPE]
         link[RATE], link[COMPLIANCE] = rate, compliance
     return unsettled, stops
 
