@@ -8,7 +8,7 @@ import numpy as np
 from damperstudio.engine.chain import Chain, as_chain
 from damperstudio.engine.kernels import laws as kernel
 from damperstudio.engine.kernels.algebra import compressed, skyline_of
-from damperstudio.engine.kernels.march import Layout
+from damperstudio.engine.kernels.march_runs import Layout
 from damperstudio.engine.laws import Bilinear, Coulomb, KelvinVoigt, Law, PowerLaw, RateLaw, Relief, SkeletonShift
 from damperstudio.engine.system import Loading, System
 

@@ -15,7 +15,8 @@ from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.crests import RECENT
 from damperstudio.engine.kernels.dates import TIME
 from damperstudio.engine.kernels.lanes import LANES, new_cells
-from damperstudio.engine.kernels.march import ENERGIES, LINK_RESULTS, MOTION_ROWS, STEP, TOTALS, Batch, Layout, march
+from damperstudio.engine.kernels.march import march
+from damperstudio.engine.kernels.march_runs import ENERGIES, LINK_RESULTS, MOTION_ROWS, STEP, TOTALS, Batch, Layout
 from damperstudio.engine.packing import Packed
 from damperstudio.engine.system import Histories, Response, Signal
 

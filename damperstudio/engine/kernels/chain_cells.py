@@ -122,7 +122,7 @@ class Chains(NamedTuple):
     damping_cells: np.ndarray  # (storeys, cells + 1, lanes): a column of `damping`, then that floor's velocity
     loads: np.ndarray  # (BLOCK + 1, lanes) the signal at each step of a block, from its start
     owners: np.ndarray  # (lanes,) the run in each
-    results: np.ndarray  # this and the rest are as `march.Batch` has them
+    results: np.ndarray  # this and the rest are as `march_runs.Batch` has them
     risks: np.ndarray
     dates: np.ndarray
     history: np.ndarray

@@ -22,6 +22,7 @@ def place(chains: Chains, run: int, storey: int) -> tuple[int, int]:
 
 @lean_helper
 def whole_runs(chains: Chains, lanes: Mask) -> Mask:
+    """Every lane of the runs that have any of these."""
     owners, runs = single_cells(chains.owners)[0], lanes
     for run in range(len(chains.parts)):
         own = abs(owners - run) < 0.5
@@ -177,7 +178,7 @@ def supplied_so_far(chains: Chains, run: int) -> float:
 
 @lean_helper
 def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_peaks: bool) -> None:
-    """An instant, as `march.Batch.history` has it; or with peaks, all but the last two of `march.Batch.results`."""
+    """An instant, as `march_runs.Batch.history` has it; or with peaks, all but the last two of its `results`."""
     n, links, h = chains.floors.shape[1], len(chains.layers), chains.steps[run]
     by_link = 5 * n + len(chains.storeys) - links
     now = by_link + 6 * links if with_peaks else 0

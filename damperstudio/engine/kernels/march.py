@@ -4,29 +4,21 @@ Springs, and links with a spring in series, are explicit, so the step is bounded
 rigid links are implicit. Each lane has its own load, step, length and link properties.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from damperstudio.engine.kernels import jolts
-from damperstudio.engine.kernels.algebra import Skyline, Sparse, add_outer, factor, gather, scatter, solve
+from damperstudio.engine.kernels.algebra import add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.crests import RECENT, note_ceiling, note_crest
 from damperstudio.engine.kernels.dates import BLOCK, note_dates
 from damperstudio.engine.kernels.implicit import MOVED, NEXT_FORCE, solve_coupled, solve_rigid, start_rigid
 from damperstudio.engine.kernels.lanes import LANES, Cells, Lanes, any_lane, cells, lanes, larger, where
 from damperstudio.engine.kernels.laws import (
-    BRACE,
     COULOMB,
     COUNT,
-    FORCE,
     P0,
     P1,
-    PEAK_DEFORMATION,
-    PEAK_FORCE,
-    PEAK_STROKE,
     PEAK_VELOCITY,
-    PLASTIC,
     POWER,
     RATE,
     RISK,
@@ -35,115 +27,34 @@ from damperstudio.engine.kernels.laws import (
     SPEEDS,
     STROKE,
     WIDTH,
-    WORK,
     can_stick,
     commit_link,
     prepare,
     step_link,
 )
+from damperstudio.engine.kernels.march_runs import (
+    ACCELERATION,
+    BEFORE,
+    CEILING,
+    FAILED_AT,
+    INHERENT,
+    INPUT,
+    JOLTS,
+    LOAD,
+    PEAK_ACCELERATION,
+    PEAK_DISPLACEMENT,
+    PEAK_INPUT,
+    SCRATCH,
+    STEP,
+    TOTALS,
+    VELOCITY,
+    Batch,
+    Layout,
+    write_instant,
+    write_results,
+)
 
-# Rows of `Batch.motions`.
-_BEFORE, _VELOCITY, _LOAD, _SCRATCH, _ACCELERATION, _PEAK_DISPLACEMENT, _PEAK_ACCELERATION, _CEILING = range(8)
-_JOLTS = 8
-MOTION_ROWS = _JOLTS + jolts.ROWS
-# Cells of `Batch.totals`. The load's channels follow.
-STEP, _INPUT, _INHERENT, _PEAK_INPUT, _FAILED_AT, TOTALS = range(6)
-# What is written for each link at the end of a run.
-LINK_RESULTS = (PEAK_FORCE, PEAK_DEFORMATION, PEAK_STROKE, PEAK_VELOCITY, WORK, PLASTIC)
-# The energies in each instant written.
-ENERGIES = ("input", "inherent", "kinetic", "storeys", "dampers")
 _RUNAWAY = 1e9  # metres or radians
-
-
-class Layout(NamedTuple):
-    """What the lanes share. The index arrays sort the links by how they are solved."""
-
-    mass: np.ndarray
-    stiffness: Sparse
-    shape: Skyline
-    damping: np.ndarray  # packed in `shape`
-    rows: Sparse
-    probes: Sparse
-    laws: np.ndarray
-    explicit: np.ndarray  # the coupled ones last
-    dashpots: np.ndarray  # linear and rigid, so a part of the constant matrix
-    rigid: np.ndarray
-    coupled: np.ndarray
-    coupling: np.ndarray
-    coupled_shape: Skyline
-    storey_links: int  # how many of the first links are storeys
-    forces: np.ndarray  # (channels, motions)
-    ground: np.ndarray  # (channels, motions)
-
-
-class Batch(NamedTuple):
-    """Each lane's task, then working memory from `new_cells`, then room for the results."""
-
-    signals: tuple[np.ndarray, ...]  # (samples, channels) for each lane
-    parts: np.ndarray  # (LANES,) steps to a sample
-    last_steps: np.ndarray  # (LANES,) negative for an idle lane
-    history_starts: np.ndarray  # (LANES,) the first row of `history`; negative to keep none
-    links: np.ndarray
-    motions: np.ndarray
-    recent_accelerations: np.ndarray
-    state: np.ndarray  # [u, f]
-    probe_peaks: np.ndarray
-    totals: np.ndarray
-    matrices: np.ndarray  # the constant one, and one to factor
-    coupled_work: np.ndarray
-    results: np.ndarray  # by run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
-    risks: np.ndarray  # by run: each acceleration's ceiling, if it can jump; then each link's RISK
-    dates: np.ndarray  # by run, as `dates.py` has them; with no columns if they are not wanted
-    history: np.ndarray  # instants: u, f, acceleration, ENERGIES
-
-
-@lean_helper
-def _work(batch: Batch, i: int, lane: int) -> float:
-    """On a device with its brace."""
-    return float(batch.links[i, WORK, lane] + 0.5 * batch.links[i, BRACE, lane] * batch.links[i, FORCE, lane] ** 2)
-
-
-@lean_helper
-def _write_instant(layout: Layout, batch: Batch, lane: int, out: np.ndarray, row: int, at: int) -> int:
-    n, links = len(layout.mass), len(layout.laws)
-    for j in range(n + links):
-        out[row, at + j] = batch.state[j, lane]
-    at += n + links
-    kinetic = storeys = dampers = 0.0
-    for j in range(n):
-        out[row, at + j] = batch.motions[_ACCELERATION, j, lane]
-        kinetic += 0.5 * layout.mass[j] * batch.motions[_VELOCITY, j, lane] ** 2
-    for i in range(layout.storey_links):
-        storeys += batch.links[i, WORK, lane]
-    for i in range(layout.storey_links, links):
-        dampers += batch.links[i, COUNT, lane] * _work(batch, i, lane)
-    at += n
-    out[row, at], out[row, at + 1] = batch.totals[_INPUT, lane], batch.totals[_INHERENT, lane]
-    out[row, at + 2], out[row, at + 3], out[row, at + 4] = kinetic, storeys, dampers
-    return at + 5
-
-
-@lean_helper
-def _write_results(layout: Layout, batch: Batch, lane: int) -> None:
-    out, n, at = batch.results, len(layout.mass), 0
-    for j in range(n):
-        out[lane, j], out[lane, n + j] = (
-            batch.motions[_PEAK_DISPLACEMENT, j, lane],
-            batch.motions[_PEAK_ACCELERATION, j, lane],
-        )
-        batch.risks[lane, j] = batch.motions[_CEILING, j, lane]
-    for i in range(len(layout.laws)):
-        batch.risks[lane, n + i] = batch.links[i, RISK, lane]
-    at = 2 * n
-    for p in range(len(batch.probe_peaks)):
-        out[lane, at] = batch.probe_peaks[p, lane]
-        at += 1
-    for cell in LINK_RESULTS:
-        for i in range(len(layout.laws)):
-            out[lane, at] = _work(batch, i, lane) if cell == WORK else batch.links[i, cell, lane]
-            at += 1
-    at = _write_instant(layout, batch, lane, out, lane, at)
-    out[lane, at], out[lane, at + 1] = batch.totals[_PEAK_INPUT, lane], batch.totals[_FAILED_AT, lane]
 
 
 @lean_helper
@@ -184,10 +95,10 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
         cells(batch.probe_peaks),
     )
     motions, constant = cells(batch.motions), cells(batch.matrices)
-    before, velocity, load = motions + _BEFORE * n, motions + _VELOCITY * n, motions + _LOAD * n
-    acceleration, signal, forces = motions + _ACCELERATION * n, totals + TOTALS, state + n
-    peak_displacement, peak_acceleration = motions + _PEAK_DISPLACEMENT * n, motions + _PEAK_ACCELERATION * n
-    h, recent, ceiling = totals[STEP], cells(batch.recent_accelerations), motions + _CEILING * n
+    before, velocity, load = motions + BEFORE * n, motions + VELOCITY * n, motions + LOAD * n
+    acceleration, signal, forces = motions + ACCELERATION * n, totals + TOTALS, state + n
+    peak_displacement, peak_acceleration = motions + PEAK_DISPLACEMENT * n, motions + PEAK_ACCELERATION * n
+    h, recent, ceiling = totals[STEP], cells(batch.recent_accelerations), motions + CEILING * n
     per_h, shaken = 1 / h, lanes(0.0)
 
     # The constant matrix is 2M/h + C. The run starts from rest, so half a step ago it moved against its acceleration.
@@ -205,7 +116,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     start_rigid(links, layout.rigid, h)
     if not len(layout.rigid):
         factor(shape, constant)
-    totals[_FAILED_AT] = -1.0
+    totals[FAILED_AT] = -1.0
     elastic = False
     for weight in layout.stiffness.weights:
         elastic = elastic or weight != 0
@@ -252,13 +163,13 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             for i in layout.rigid:
                 link = links + i * WIDTH
                 link[SEEN_NEXT] = gather(rows, i, state)
-            matrix, scratch = constant + len(layout.damping), motions + _SCRATCH * n
+            matrix, scratch = constant + len(layout.damping), motions + SCRATCH * n
             unsettled, stops = solve_rigid(
                 laws, links, layout.rigid, rows, shape, constant, matrix, load, scratch, before, velocity, h, shaken
             )
             failed = failed | unsettled
             if any_lane(stops):
-                work = motions + _JOLTS * n
+                work = motions + JOLTS * n
                 for j in range(n):
                     work[j] = acceleration[j] - _pattern(layout.ground, j, signal)
                 jolts.note_jolts(
@@ -300,21 +211,21 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             probe_peaks[p] = larger(probe_peaks[p], abs(gather(layout.probes, p, state)))
 
         # Energies are trapezoidal sums: half of this instant's power is added before it is written, and half after.
-        totals[_INPUT] += 0.5 * h * supplied
-        totals[_INHERENT] += h * lost
-        totals[_PEAK_INPUT] = larger(totals[_PEAK_INPUT], totals[_INPUT])
-        failed = (failed | ~(reach < _RUNAWAY)) & (totals[_FAILED_AT] < 0)
+        totals[INPUT] += 0.5 * h * supplied
+        totals[INHERENT] += h * lost
+        totals[PEAK_INPUT] = larger(totals[PEAK_INPUT], totals[INPUT])
+        failed = (failed | ~(reach < _RUNAWAY)) & (totals[FAILED_AT] < 0)
         if any_lane(failed):
-            totals[_FAILED_AT] = where(failed, step * h, totals[_FAILED_AT])
+            totals[FAILED_AT] = where(failed, step * h, totals[FAILED_AT])
         for lane in range(LANES):
             start, last = batch.history_starts[lane], batch.last_steps[lane]
             if start >= 0 and step <= last and step % int(batch.parts[lane]) == 0:
-                _write_instant(layout, batch, lane, batch.history, start + step // int(batch.parts[lane]), 0)
+                write_instant(layout, batch, lane, batch.history, start + step // int(batch.parts[lane]), 0)
             if step == last or (step % BLOCK == 0 and step < last and batch.dates.size > 0):
-                _write_results(layout, batch, lane)
+                write_results(layout, batch, lane)
                 note_dates(batch.dates[lane], batch.results[lane], batch.risks[lane], step, batch.totals[STEP, lane])
-        totals[_INPUT] += 0.5 * h * supplied
-        totals[_INHERENT] += h * lost
+        totals[INPUT] += 0.5 * h * supplied
+        totals[INHERENT] += h * lost
 
         for j in range(n):
             before[j] = velocity[j] if step == 0 and len(layout.rigid) else 2 * velocity[j] - before[j]
