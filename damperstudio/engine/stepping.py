@@ -100,8 +100,8 @@ def run_batch(trials: Sequence[Trial], stop: np.ndarray) -> list[Outcome]:
     kept = [len(trial.signal.values) * trial.keep for trial in trials]
     starts = [end - count if count else -1 for end, count in zip(accumulate(kept), kept, strict=True)]
     results = np.zeros((len(trials), 2 * n + len(system.probes) + len(LINK_RESULTS) * links + instant + 2))
-    risks, history = np.zeros((len(trials), n + links)), np.zeros((sum(kept), instant))
-    dates = np.zeros((len(trials), 2, (results.shape[1] + n + links) * any(trial.dated for trial in trials)))
+    risks, history = np.zeros((len(trials), n + len(system.probes) + 2 * links)), np.zeros((sum(kept), instant))
+    dates = np.zeros((len(trials), 2, (results.shape[1] + risks.shape[1]) * any(trial.dated for trial in trials)))
     if isinstance(layout, Chain):
         run_chains(
             [cast(Chain, trial.packed.layout) for trial in trials],
@@ -160,6 +160,7 @@ def _batch(
         recent_accelerations=new_cells(n, RECENT),
         state=new_cells(n + links),
         probe_peaks=new_cells(len(layout.probes.starts) - 1),
+        ceilings=new_cells(2, risks.shape[1] - links),
         totals=new_cells(TOTALS + len(layout.forces)),
         matrices=new_cells(2, len(layout.damping)),
         coupled_work=new_cells(coupled * (coupled + 3) // 2 + 1),

@@ -80,13 +80,14 @@ class Yardstick:
         self.names, self._owners = [group[0] for group in groups], [group[4] for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         # Which of the risks are ceilings, and the entries of their peaks.
-        ceilings = [(j, n + j) for j in range(n * packed.first_order)]
+        covered = n if isinstance(packed.layout, Chain) else n + len(system.probes) + links
+        ceilings = [(links + k, n + k) for k in range(covered * packed.first_order)]
         self._velocities_on_stiff_braces: dict[str, np.ndarray] = {}
         for family in system.families:
             if sticks(family.law):
                 own = family.links.start + _jumping(packed, family).nonzero()[0]
                 velocities = 2 * n + len(system.probes) + 3 * links + own
-                ceilings += zip(n + own, velocities, strict=True)
+                ceilings += zip(own, velocities, strict=True)
                 if not motion_only and (stiff := packed.rigid[own] & (system.braces[own] > 0)).any():
                     self._velocities_on_stiff_braces[family.owner.name] = velocities[stiff]
         self._ceilings = np.array(ceilings, int).T
@@ -147,11 +148,11 @@ class Yardstick:
 
     def close_calls(self, coarse: Outcome, fine: Outcome) -> dict[str, CloseCall]:
         """The entries that come nearer to a reversal than the runs can tell."""
-        found, n = {}, fine.trial.packed.system.size
+        found = {}
         for family in self._skeletons:
-            before, now = coarse.risks[n:][family.links], fine.risks[n:][family.links]
+            before, now = coarse.risks[family.links], fine.risks[family.links]
             if (open_ := (np.abs(now - before) > before / 2) | (now > _STIR)).any():
-                nearest = n + family.links.start + int(np.where(open_, now, -1).argmax())
+                nearest = family.links.start + int(np.where(open_, now, -1).argmax())
                 found[family.owner.name] = CloseCall(nearest, bool((now[open_] <= _STIR).any()))
         return found
 

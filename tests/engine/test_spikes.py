@@ -76,6 +76,16 @@ def test_a_spike_among_several_stops_is_warned_of(seed):
     check_warning(random_jolting_project(seed))
 
 
+def test_a_spike_in_the_force_of_a_stuck_device_is_warned_of():
+    """It holds the plan's twist between the stops of two devices across it, and no acceleration is near its peak."""
+    opened = random_jolting_project(10787)
+    result = damperstudio.run(opened, "history")
+    (warning,) = result.warnings
+    percent = re.search(r'damper force did not converge near 11.2 s, .* about (\d+)% in "D2"', warning)[1]
+    wanted = adaptive_peaks(opened.model, result["mean"])["dampers", "D2", "peak_force"]
+    assert int(percent) / 100 == approx((wanted / result["mean"]["dampers"]["D2"]["peak_force"]).max() - 1, abs=0.01)
+
+
 def test_a_lone_stop_of_friction_that_jolts_others_loose_is_no_cause_for_doubt(either_kernel, monkeypatch):
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 16)
     motion = library.load("Hector Mine 1999 HEC000")

@@ -1,4 +1,4 @@
-"""The ceiling of `jolts.py`, for a chain.
+"""The ceiling of `jolts.py` on accelerations, for a chain.
 
 Floors that stuck links hold together are a block. As the links on one side of a block stop in turn, it takes the mean
 acceleration, by mass, of all that is by then joined to it.

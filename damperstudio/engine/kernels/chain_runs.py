@@ -201,7 +201,7 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
             for cell in range(c.ACCELERATIONS, c.STOREY_WIDTH):
                 crest = max(crest, abs(cells[cell, lane]))
             out[storey], out[n + storey] = cells[c.PEAK_DISPLACEMENT, lane], crest / (h * h)
-            chains.risks[run, storey] = cells[c.CEILING, lane] / (h * h)
+            chains.risks[run, links + storey] = cells[c.CEILING, lane] / (h * h)
             out[2 * n + storey], out[4 * n + storey] = cells[c.PEAK_DRIFT, lane], cells[c.PEAK_SHEAR, lane]
             out[3 * n + storey] = floor[c.STOREY_STIFFNESS] * cells[c.PEAK_DRIFT, lane]
     for i in range(links):
@@ -216,7 +216,7 @@ def write_state(chains: Chains, run: int, load: float, out: np.ndarray, with_pea
             deformation = chains.cosines[run, i] * out[2 * n + chains.storeys[i]]
             for row, value in enumerate((peak, deformation, stroke, speed, work, plastic)):
                 out[by_link + row * links + i] = value
-            chains.risks[run, n + i] = _risk(chains, run, i)
+            chains.risks[run, i] = _risk(chains, run, i)
     for row, value in enumerate((supplied, inherent, kinetic, storeys, dampers)):
         out[now + 2 * n + links + row] = value
     if with_peaks:

@@ -6,12 +6,12 @@ rigid links are implicit. Each lane has its own load, step, length and link prop
 
 import numpy as np
 
-from damperstudio.engine.kernels import jolts
 from damperstudio.engine.kernels.algebra import add_outer, factor, gather, scatter, solve
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.crests import RECENT, note_ceiling, note_crest
 from damperstudio.engine.kernels.dates import BLOCK, note_dates
 from damperstudio.engine.kernels.implicit import MOVED, NEXT_FORCE, solve_coupled, solve_rigid, start_rigid
+from damperstudio.engine.kernels.jolts import note_jolts
 from damperstudio.engine.kernels.lanes import LANES, Cells, Lanes, any_lane, cells, lanes, larger, where
 from damperstudio.engine.kernels.laws import (
     COULOMB,
@@ -35,7 +35,6 @@ from damperstudio.engine.kernels.laws import (
 from damperstudio.engine.kernels.march_runs import (
     ACCELERATION,
     BEFORE,
-    CEILING,
     FAILED_AT,
     INHERENT,
     INPUT,
@@ -98,7 +97,7 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
     before, velocity, load = motions + BEFORE * n, motions + VELOCITY * n, motions + LOAD * n
     acceleration, signal, forces = motions + ACCELERATION * n, totals + TOTALS, state + n
     peak_displacement, peak_acceleration = motions + PEAK_DISPLACEMENT * n, motions + PEAK_ACCELERATION * n
-    h, recent, ceiling = totals[STEP], cells(batch.recent_accelerations), motions + CEILING * n
+    h, recent, ceiling = totals[STEP], cells(batch.recent_accelerations), cells(batch.ceilings)
     per_h, shaken = 1 / h, lanes(0.0)
 
     # The constant matrix is 2M/h + C. The run starts from rest, so half a step ago it moved against its acceleration.
@@ -169,12 +168,9 @@ def march(layout: Layout, batch: Batch, stop: np.ndarray) -> None:
             )
             failed = failed | unsettled
             if any_lane(stops):
-                work = motions + JOLTS * n
                 for j in range(n):
-                    work[j] = acceleration[j] - _pattern(layout.ground, j, signal)
-                jolts.note_jolts(
-                    layout.mass, laws, links, layout.rigid, rows, shape, matrix, work, acceleration, ceiling, step
-                )
+                    motions[JOLTS * n + j] = acceleration[j] - _pattern(layout.ground, j, signal)
+                note_jolts(layout, batch, matrix, step)
             for i in layout.rigid:
                 link = links + i * WIDTH
                 forces[i] = link[NEXT_FORCE]

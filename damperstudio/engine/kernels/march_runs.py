@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from damperstudio.engine.kernels import jolts
 from damperstudio.engine.kernels.algebra import Skyline, Sparse
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.laws import (
@@ -21,11 +20,10 @@ from damperstudio.engine.kernels.laws import (
 )
 
 # Rows of `Batch.motions`.
-BEFORE, VELOCITY, LOAD, SCRATCH, ACCELERATION, PEAK_DISPLACEMENT, PEAK_ACCELERATION, CEILING = range(8)
-JOLTS = 8
-MOTION_ROWS = JOLTS + jolts.ROWS
+BEFORE, VELOCITY, LOAD, SCRATCH, ACCELERATION, PEAK_DISPLACEMENT, PEAK_ACCELERATION, JOLTS = range(8)
+MOTION_ROWS = JOLTS + 3
 # Cells of `Batch.totals`. The load's channels follow.
-STEP, INPUT, INHERENT, PEAK_INPUT, FAILED_AT, TOTALS = range(6)
+STEP, INPUT, INHERENT, PEAK_INPUT, FAILED_AT, LAST_STOP, TOTALS = range(7)
 # What is written for each link at the end of a run.
 LINK_RESULTS = (PEAK_FORCE, PEAK_DEFORMATION, PEAK_STROKE, PEAK_VELOCITY, WORK, PLASTIC)
 # The energies in each instant written.
@@ -65,11 +63,12 @@ class Batch(NamedTuple):
     recent_accelerations: np.ndarray
     state: np.ndarray  # [u, f]
     probe_peaks: np.ndarray
+    ceilings: np.ndarray  # of accelerations, probes and forces; then those that are pending
     totals: np.ndarray
     matrices: np.ndarray  # the constant one, and one to factor
     coupled_work: np.ndarray
     results: np.ndarray  # by run: peaks of u, acceleration and probes; LINK_RESULTS; an instant; peak input; failure
-    risks: np.ndarray  # by run: each acceleration's ceiling, if it can jump; then each link's RISK
+    risks: np.ndarray  # by run: each link's RISK; then any `ceilings`
     dates: np.ndarray  # by run, as `dates.py` has them; with no columns if they are not wanted
     history: np.ndarray  # instants: u, f, acceleration, ENERGIES
 
@@ -108,9 +107,10 @@ def write_results(layout: Layout, batch: Batch, lane: int) -> None:
             batch.motions[PEAK_DISPLACEMENT, j, lane],
             batch.motions[PEAK_ACCELERATION, j, lane],
         )
-        batch.risks[lane, j] = batch.motions[CEILING, j, lane]
     for i in range(len(layout.laws)):
-        batch.risks[lane, n + i] = batch.links[i, RISK, lane]
+        batch.risks[lane, i] = batch.links[i, RISK, lane]
+    for k in range(batch.ceilings.shape[1]):
+        batch.risks[lane, len(layout.laws) + k] = batch.ceilings[0, k, lane]
     at = 2 * n
     for p in range(len(batch.probe_peaks)):
         out[lane, at] = batch.probe_peaks[p, lane]
