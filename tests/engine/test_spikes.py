@@ -86,6 +86,14 @@ def test_a_spike_in_the_force_of_a_stuck_device_is_warned_of():
     assert int(percent) / 100 == approx((wanted / result["mean"]["dampers"]["D2"]["peak_force"]).max() - 1, abs=0.01)
 
 
+def test_a_lone_stop_of_friction_whose_jolt_a_power_law_soon_drains_is_not_missed():
+    opened = random_jolting_project(20669)
+    result = damperstudio.run(opened, "history")
+    wanted = adaptive_peaks(opened.model, result["mean"])["buildings", "A", "x", "peak_acceleration"]
+    said = any("acceleration did not converge near 9.5 s" in warning for warning in result.warnings)
+    assert said or error_of(storeys(result["mean"])["peak_acceleration"], wanted) < 0.01
+
+
 def test_a_lone_stop_of_friction_that_jolts_others_loose_is_no_cause_for_doubt(either_kernel, monkeypatch):
     monkeypatch.setattr(nonlinear, "_MOST_REFINEMENT", 16)
     motion = library.load("Hector Mine 1999 HEC000")

@@ -4,8 +4,8 @@ As a link stops it holds its two floors together, however briefly, and they shar
 just after, what lay between is a spike that no step shows. The order of the stops is not known, so each is tried as the
 first and as the last. A link can change its force by only so much, its REACH, and that bounds the spike too.
 
-What follows a stop of friction lasts, and so is seen, unless another link stops in that step or the next. Until then
-its ceilings are only pending.
+Where all the rigid links are friction, what follows a stop lasts, and so is seen, unless another link stops in that
+step or the next. Until then its ceilings are only pending.
 """
 
 from damperstudio.engine.kernels.algebra import add_outer, factor, gather, scatter, solve
@@ -171,16 +171,15 @@ def note_jolts(layout: Layout, batch: Batch, matrix: Cells, step: int) -> None:
 
     It leaves nonsense in `matrix`, and in the rigid links' forces in the state.
     """
-    links, stops, of_friction = cells(batch.links), lanes(0.0), lanes(0.0)
+    links, stops, lasts = cells(batch.links), lanes(0.0), True
     for i in layout.rigid:
-        stop = where(links[i * WIDTH + _REACH] > 0, 1.0, 0.0)
-        stops, of_friction = stops + stop, of_friction + stop * (1.0 if layout.laws[i] == COULOMB else 0.0)
+        stops, lasts = stops + where(links[i * WIDTH + _REACH] > 0, 1.0, 0.0), lasts and layout.laws[i] == COULOMB
     totals, ceilings, count = cells(batch.totals), cells(batch.ceilings), batch.ceilings.shape[1]
     pending, follows = ceilings + count, totals[LAST_STOP] > step - 1.5
     totals[LAST_STOP] = where(stops > 0, step, totals[LAST_STOP])
     for k in range(count):
         pending[k] = where(follows, pending[k], 0.0)
     _try_orders(layout, batch, matrix, pending, stops > 1)
-    counts = (stops > of_friction) | (stops > where(follows, 0.0, 1.0))
+    counts = stops > where(follows, 0.0, 1.0 if lasts else 0.0)
     for k in range(count):
         ceilings[k] = larger(ceilings[k], where(counts, pending[k], 0.0))
