@@ -22,7 +22,7 @@ from damperstudio.model.studies.history import HistoryStudy
 
 _MOST_BYTES = 8e9
 _PARTS = ("records", "mean", "envelope")
-_SPIKES = "Rigidly mounted dampers make accelerations jump: a peak can be a very brief spike."
+_SPIKES = "Rigidly mounted dampers make accelerations jump: a peak can be a brief spike."
 
 
 def run(inputs: Model, control: Control) -> Result:

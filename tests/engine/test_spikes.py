@@ -147,8 +147,8 @@ def test_the_result_and_its_page_say_where_a_peak_can_be_a_spike(device, said):
     result = damperstudio.run(
         project(building(2), [device], motions={"R": random_model(1, seconds=3)[2]["R0"]}), "history"
     )
-    assert ("very brief spike" in result.to_dict().get("note", "")) == said
-    assert any("very brief spike" in line for line in present(result, View()).headline) == said
+    assert ("brief spike" in result.to_dict().get("note", "")) == said
+    assert any("brief spike" in line for line in present(result, View()).headline) == said
 
 
 def test_the_note_on_spikes_is_saved_with_the_project(tmp_path):
