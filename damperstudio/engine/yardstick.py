@@ -23,7 +23,15 @@ _OF_CEILING = 2 / 3
 _STIR = 1e6
 _STILL = 1e-4  # m/s
 
-_Group = tuple[str, int, slice, int, Floors | Gap | Family]
+
+class _Group(NamedTuple):
+    """Peaks of one kind and owner. They are the `part` of a run's row that starts at `offset`."""
+
+    name: str
+    offset: int
+    part: slice
+    ratio: int  # the difference between two runs, as a multiple of the finer one's error
+    owner: Floors | Gap | Family
 
 
 class CloseCall(NamedTuple):
@@ -46,26 +54,25 @@ def _velocity_ratio(packed: Packed, family: Family) -> int:
 
 
 def _groups(packed: Packed, pace: Pace) -> list[_Group]:
-    """Each group's name and entries, the difference between the runs as a multiple of the finer's error, and owner."""
     system = packed.system
     n, links = system.size, len(system.count)
     groups: list[_Group] = []
     sticky = packed.first_order and any(sticks(family.law) for family in system.families)
     usual, of_acceleration = (1 if sticky else 2, 1) if packed.first_order else (3, 3)
     for floors in system.floors:
-        groups.append(("displacement", 0, floors.motions, usual, floors))
-        groups.append(("acceleration", n, floors.motions, of_acceleration, floors))
+        groups.append(_Group("displacement", 0, floors.motions, usual, floors))
+        groups.append(_Group("acceleration", n, floors.motions, of_acceleration, floors))
         groups += [
-            ("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual, floors)
+            _Group("drift" if name in EDGES else name.replace("_", " "), 2 * n, rows, usual, floors)
             for name, rows in floors.probes.items()
         ]
-    groups += [("closing distance", 2 * n, rows, usual, gap) for gap in system.gaps for rows in gap.probes]
+    groups += [_Group("closing distance", 2 * n, rows, usual, gap) for gap in system.gaps for rows in gap.probes]
     for family in system.families:
         if family.owner.table == "damper":
             velocity = 1 if packed.first_order else min(_velocity_ratio(packed, family), 3 - (pace.stretch > 1))
             for place, name in enumerate(("force", "deformation", "stroke", "velocity", "energy")):
                 offset, ratio = 2 * n + len(system.probes) + place * links, velocity if name == "velocity" else usual
-                groups.append((f"damper {name}", offset, family.links, ratio, family))
+                groups.append(_Group(f"damper {name}", offset, family.links, ratio, family))
     return groups
 
 
@@ -76,8 +83,8 @@ class Yardstick:
         system = packed.system
         n, links = system.size, len(system.count)
         self.pace, self.can_spike = pace_of(packed, motion_only), can_spike(packed)
-        groups = [group for group in _groups(packed, self.pace) if group[0] in _ESSENTIAL or not motion_only]
-        self.names, self._owners = [group[0] for group in groups], [group[4] for group in groups]
+        groups = [group for group in _groups(packed, self.pace) if group.name in _ESSENTIAL or not motion_only]
+        self.names, self._owners = [group.name for group in groups], [group.owner for group in groups]
         self.essential = np.array([name in _ESSENTIAL for name in self.names])
         # Which of the risks are ceilings, and the entries of their peaks.
         covered = n if isinstance(packed.layout, Chain) else n + len(system.probes) + links
@@ -90,13 +97,13 @@ class Yardstick:
                 ceilings += zip(own, velocities, strict=True)
                 if not motion_only and (stiff := packed.rigid[own] & (system.braces[own] > 0)).any():
                     self._velocities_on_stiff_braces[family.owner.name] = velocities[stiff]
-        self._ceilings = np.array(ceilings, int).T
+        self._ceilings = np.array(ceilings, int).reshape(-1, 2).T
         self._skeletons = [family for family in system.families if isinstance(family.law, SkeletonShift)]
-        self._sizes = np.array([part.stop - part.start for _, _, part, _, _ in groups])
+        self._sizes = np.array([group.part.stop - group.part.start for group in groups])
         self._starts = self._sizes.cumsum() - self._sizes
-        shifts = np.array([offset + part.start for _, offset, part, _, _ in groups]) - self._starts
+        shifts = np.array([group.offset + group.part.start for group in groups]) - self._starts
         self._entries = np.arange(self._sizes.sum()) + shifts.repeat(self._sizes)
-        self._ratios = np.array([group[3] for group in groups]).repeat(self._sizes)
+        self._ratios = np.array([group.ratio for group in groups]).repeat(self._sizes)
         # Where a building is stuck fast, peaks are mere rounding. The bounds are a micrometre, and 10⁻⁴ g on a floor.
         self._lightest = system.mass.min()
         force = 1e-3 * self._lightest
@@ -134,7 +141,7 @@ class Yardstick:
     def unconverged(self, coarse: Outcome, fine: Outcome, allowed: float) -> Iterator[Unconverged]:
         """The worst peak of each group whose error is over that `allowed`. It came when it, or its ceiling, did."""
         differences, hidden = self._shortfalls(coarse, fine)
-        errors, (risks, entries) = np.maximum(differences, hidden), self._ceilings.reshape(2, -1)
+        errors, (risks, entries) = np.maximum(differences, hidden), self._ceilings
         for name, owner, start, size in zip(self.names, self._owners, self._starts, self._sizes, strict=True):
             place = int(errors[start : start + size].argmax())
             error, entry = float(errors[start + place]), self._entries[start + place]

@@ -12,7 +12,7 @@ from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, STOREY_WIDTH, Chains
 from damperstudio.engine.kernels.chain_jolts import note_calmest
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH
-from damperstudio.engine.kernels.chain_runs import load_floors, load_link, place, supplied_so_far, write_state
+from damperstudio.engine.kernels.chain_runs import lanes_of, load_floors, load_link, place, supplied_so_far, write_state
 from damperstudio.engine.kernels.chain_steps import take_steps
 from damperstudio.engine.kernels.compiler import lean_helper, lean_kernel
 from damperstudio.engine.kernels.dates import BLOCK, note_dates
@@ -38,7 +38,7 @@ def _signal_at(signal: np.ndarray, position: float) -> float:
 @lean_helper
 def _read_block(chains: Chains, run: int, signal: np.ndarray, first_step: int) -> None:
     loads, per_part = single_cells(chains.loads), 1 / chains.parts[run]
-    own = abs(single_cells(chains.owners)[0] - run) < 0.5
+    own = lanes_of(chains, run)
     k, live = 0, min(BLOCK, chains.last_steps[run] - first_step)
     while k <= live:
         # The steps up to the next sample lie on one line.

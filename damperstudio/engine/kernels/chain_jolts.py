@@ -9,7 +9,7 @@ import numpy as np
 from damperstudio.engine.kernels import chain_cells as c
 from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
-from damperstudio.engine.kernels.chain_runs import place, whole_runs
+from damperstudio.engine.kernels.chain_runs import lanes_of, place, whole_runs
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.crests import RECENT
 from damperstudio.engine.kernels.jolts import HOLDING, halts, reach
@@ -93,7 +93,7 @@ def _note_block(chains: Chains, run: int, floor: int, step: int, ground: float) 
 @lean_helper
 def _note_stop(chains: Chains, run: int, storey: int, step: int) -> None:
     storeys, rigid = single_cells(chains.storey_cells), single_cells(chains.rigid_cells)
-    own, (_, lane) = abs(single_cells(chains.owners)[0] - run) < 0.5, place(chains, run, 0)
+    own, (_, lane) = lanes_of(chains, run), place(chains, run, 0)
     follows = step % _COUNTED - chains.rigid_cells[0, c.LAST_STOP, lane] <= 1
     chains.rigid_cells[0, c.LAST_STOP, lane] = step % _COUNTED
     for b in range(0 if follows else len(chains.rigid_cells)):

@@ -21,11 +21,16 @@ def place(chains: Chains, run: int, storey: int) -> tuple[int, int]:
 
 
 @lean_helper
+def lanes_of(chains: Chains, run: int) -> Mask:
+    return abs(single_cells(chains.owners)[0] - run) < 0.5
+
+
+@lean_helper
 def whole_runs(chains: Chains, lanes: Mask) -> Mask:
     """Every lane of the runs that have any of these."""
-    owners, runs = single_cells(chains.owners)[0], lanes
+    runs = lanes
     for run in range(len(chains.parts)):
-        own = abs(owners - run) < 0.5
+        own = lanes_of(chains, run)
         if any_lane(own & lanes):
             runs = runs | own
     return runs

@@ -7,6 +7,7 @@ from damperstudio.engine.kernels import laws
 from damperstudio.engine.kernels.chain_cells import LINK_WIDTH, RIGID_WIDTH, STOREY_WIDTH, Chains
 from damperstudio.engine.kernels.chain_laws import PARTS, WIDE_WIDTH, note_slip, slide, step_layer
 from damperstudio.engine.kernels.chain_rigid import solve_rigid
+from damperstudio.engine.kernels.chain_runs import lanes_of
 from damperstudio.engine.kernels.compiler import lean_helper
 from damperstudio.engine.kernels.crests import note_ceiling, note_crest
 from damperstudio.engine.kernels.lanes import (
@@ -69,9 +70,9 @@ def _note_acceleration(cell: Cells, step: int, absolute: Lanes) -> None:
 def _spread_damping(chains: Chains) -> None:
     """Where every floor damps every other: each GUESS gives way to the whole force on that floor."""
     count, storeys, n = len(chains.storey_cells), single_cells(chains.storey_cells), len(chains.damping_cells)
-    columns, owners, runs = single_cells(chains.damping_cells), single_cells(chains.owners)[0], len(chains.parts)
+    columns, runs = single_cells(chains.damping_cells), len(chains.parts)
     for run in range(runs):
-        own, b, lane = abs(owners - run) < 0.5, 0, run * (SINGLES // runs)
+        own, b, lane = lanes_of(chains, run), 0, run * (SINGLES // runs)
         for floor in range(n):
             spread = columns + (floor * (count + 1) + count)
             spread[0] = where(own, chains.storey_cells[b, c.GUESS, lane], spread[0])

@@ -62,7 +62,8 @@ def note_stop(law: int, link: Cells, next_rate: Lanes, next_compliance: Lanes, h
     rate, loose = link[RATE], HOLDING * h / link[MOVING_MASS]
     stuck = link[COMPLIANCE] < loose
     stops = ~stuck & (halts(law, rate, next_rate) | ((next_compliance < loose) if law == COULOMB else h < 0))
-    link[_STUCK], link[_REACH] = where(stuck, 1.0, 0.0), where(stops, reach(link[FORCE], rate, link[COMPLIANCE]), 0.0)
+    link[_STUCK] = where(stuck, 1.0, 0.0)
+    link[_REACH] = where(stops, larger(reach(link[FORCE], rate, link[COMPLIANCE]), 0.0), 0.0)
     return link[_REACH] > 0
 
 
@@ -94,7 +95,7 @@ def _factor_inertia(layout: Layout, links: Cells, matrix: Cells, moving: int) ->
 def _stop_first(layout: Layout, links: Cells, matrix: Cells, work: Cells, first: int) -> None:
     """With the stuck links' inertia factored. Leaves each _CHANGE and _JOLT, and adds to the _MOST."""
     n, rows, link = len(layout.mass), layout.rows, links + first * WIDTH
-    change, most, limit = work + _CHANGE * n, work + _MOST * n, link[COUNT] * larger(link[_REACH], 0.0)
+    change, most, limit = work + _CHANGE * n, work + _MOST * n, link[COUNT] * link[_REACH]
     for j in range(n):
         change[j] = 0.0
     scatter(rows, first, lanes(1.0), change)
@@ -133,7 +134,7 @@ def _note_forces(layout: Layout, batch: Batch, pending: Cells, tried: Mask) -> N
     for i in layout.rigid:
         link = links + i * WIDTH
         jolt = link[_JOLT] / link[COUNT]
-        force = link[FORCE] + _clipped(jolt, larger(link[_REACH], 0.0))
+        force = link[FORCE] + _clipped(jolt, link[_REACH])
         if any_lane(tried & (link[_STUCK] > 0)):
             impedance = link[MOVING_MASS] / cells(batch.totals)[STEP]
             force = where(link[_STUCK] > 0, resolve(layout.laws[i], link, impedance, link[FORCE] + jolt)[0], force)
