@@ -6,12 +6,25 @@ from typing import TYPE_CHECKING, Any
 from damperstudio.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from damperstudio.api import adopt, create, export, load, run, save
+    from damperstudio.api import adopt, create, export, import_model, load, reimport, run, save
     from damperstudio.model.errors import AnalysisError, InputError
     from damperstudio.model.project import Project
     from damperstudio.model.result import Result
 
-__all__ = ["AnalysisError", "InputError", "Project", "Result", "adopt", "create", "export", "load", "run", "save"]
+__all__ = [
+    "AnalysisError",
+    "InputError",
+    "Project",
+    "Result",
+    "adopt",
+    "create",
+    "export",
+    "import_model",
+    "load",
+    "reimport",
+    "run",
+    "save",
+]
 
 _HOMES = {
     "AnalysisError": "model.errors",

@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from damperstudio.analysis import run_study
+from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, require_file
 from damperstudio.model import edits
 from damperstudio.model.errors import InputError, suggest
+from damperstudio.model.imported.source import MODEL_ENDINGS
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
 from damperstudio.model.result import Result
@@ -24,16 +26,24 @@ PROJECT_SUFFIX = ".damper"
 
 
 def load(path: PathLike) -> Project:
-    """Open a .damper project, with its stored results, or a .toml model."""
-    path = Path(path)
+    """Open a .damper project, with its stored results, or a .toml model. An ETABS or SAP2000 model is imported."""
+    return opened(Path(path))
+
+
+def opened(path: Path, control: Control | None = None) -> Project:
+    """`load`, with progress and a way to stop it."""
     require_file(path)
+    if path.suffix.lower() in MODEL_ENDINGS:
+        from damperstudio.io.buildings.importing import imported_model
+
+        return Project(imported_model(path, {}, control))
     if path.suffix.lower() == PROJECT_SUFFIX:
         from damperstudio.io.project_file import read_project
 
-        return read_project(path)
+        return read_project(path, control)
     from damperstudio.io.model_file import read_model
 
-    return Project(read_model(path))
+    return Project(read_model(path, control))
 
 
 def create(keys: Mapping[str, Any], folder: PathLike = ".") -> Project:
@@ -41,6 +51,26 @@ def create(keys: Mapping[str, Any], folder: PathLike = ".") -> Project:
     from damperstudio.io.model_file import model_from_keys
 
     return Project(model_from_keys(keys, Path(folder)))
+
+
+def import_model(path: PathLike, sections: Mapping[str, str] | None = None) -> Project:
+    """A new project from an ETABS or SAP2000 text model. `sections` gives the shape of any that the file lacks."""
+    from damperstudio.io.buildings.importing import imported_model
+
+    return Project(imported_model(Path(path), sections or {}))
+
+
+def reimport(
+    project: Project, path: PathLike, building: str | None = None, sections: Mapping[str, str] | None = None
+) -> list[str]:
+    """Put a revised file in place of an imported building's.
+
+    Returns a sentence for each damper that was lost or moved.
+    """
+    from damperstudio.io.buildings.importing import reimported
+
+    project.model, changes = reimported(project.model, building, Path(path), sections or {})
+    return changes
 
 
 def run(project: Project, study: str) -> Result:
@@ -80,13 +110,16 @@ def project_path(path: PathLike) -> Path:
 
 def export(
     project: Project, path: PathLike, study: str | None = None, *, record: str | None = None, units: str = "kN-mm"
-) -> None:
-    """Write what the path's ending asks for: .toml, .py, .xlsx, .csv or .pdf. docs/commands.md describes each.
+) -> list[str]:
+    """Write what the path's ending asks for: .toml, .py, .e2k, .s2k, .xlsx, .csv or .pdf.
 
-    The last three run any study whose result is missing or stale, and keep that result in `project.results`.
+    Returns any warnings about it.
+
+    docs/commands.md describes each. The last three run any study whose result is missing or stale, and keep that result
+    in `project.results`.
     """
     from damperstudio import exports
 
     if units not in UNIT_SYSTEMS:
         raise InputError("units", f'cannot be "{units}"; {suggest(units, UNIT_SYSTEMS)}')
-    exports.write(project, Path(path), study, record, UNIT_SYSTEMS[units])
+    return exports.write(project, Path(path), study, record, UNIT_SYSTEMS[units])

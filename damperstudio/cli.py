@@ -183,6 +183,46 @@ def _record(options: argparse.Namespace) -> int:
     return 0
 
 
+def _import(options: argparse.Namespace) -> int:
+    from damperstudio import api
+    from damperstudio.engine.control import Control
+    from damperstudio.io.buildings.importing import imported_building, imported_model, reimported
+    from damperstudio.io.files import require_writable
+    from damperstudio.model import edits
+    from damperstudio.model.project import Project
+    from damperstudio.report.imported import import_numbers, present_import
+    from damperstudio.report.page import View
+    from damperstudio.report.text import page_text
+
+    if out := options.out and api.project_path(options.out):
+        require_writable(out)
+    if options.into and not out:
+        raise InputError("--into", "needs --out, to save the project that it changes")
+    sections = dict(words.partition("=")[::2] for words in options.section or ())
+    changes: list[str] = []
+    with _stoppable(control := Control(announcer=_say), keeps_best=False):
+        project = (
+            api.opened(options.into, control)
+            if options.into
+            else Project(imported_model(options.file, sections, control))
+        )
+        if options.into:
+            project.model, changes = reimported(project.model, options.building, options.file, sections, control)
+    ref = imported_building(project.model, options.building).ref
+    if options.periods:
+        project.model = edits.update(project.model, ref, vendor_periods=options.periods)
+    building = imported_building(project.model, ref.name)
+    for warning in (*(f"{ref}: {caution}" for caution in building.cautions()), *changes):
+        _say(f"warning: {warning}")
+    if out:
+        api.save(project, out)
+    view = View(UNIT_SYSTEMS[options.units])
+    print(
+        json.dumps(import_numbers(building)) if options.json else page_text(present_import(building, view), view.units)
+    )
+    return 0
+
+
 def _export(options: argparse.Namespace) -> int:
     from damperstudio import api, exports
     from damperstudio.engine.control import Control
@@ -206,7 +246,11 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.Namespace], int], str]] = {
     "run": (_run, "run a project's studies and print the results"),
     "results": (_results, "print a project's stored results, computing nothing"),
     "record": (_record, "show how a record file is read"),
-    "export": (_export, "write the model (.toml), an OpenSeesPy script (.py), the tables (.xlsx) or a history (.csv)"),
+    "import": (_import, "read an ETABS or SAP2000 model, and show its masses, its periods and all that was ignored"),
+    "export": (
+        _export,
+        "write the model (.toml), with its dampers as links (.e2k, .s2k), as OpenSeesPy (.py), or its tables",
+    ),
     "report": (_report, "write the calculation as a PDF"),
 }
 
@@ -219,7 +263,9 @@ def _window_parser() -> argparse.ArgumentParser:
         epilog=f"commands (see damperstudio COMMAND --help):\n{commands}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a .damper project or a .toml model")
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="a .damper project, a .toml model, or a model to import"
+    )
     parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="run the studies, save a picture, and quit")
     parser.add_argument("--version", action="version", version=f"Damper Studio {__version__}")
     parser.set_defaults(action=_window)
@@ -237,13 +283,25 @@ def _command_parser() -> argparse.ArgumentParser:
     commands["run"].add_argument("--study", action="append", metavar="NAME", help="run only this study; may repeat")
     commands["run"].add_argument("--out", type=Path, metavar="PROJECT.damper", help="save the model and its results")
     commands["run"].add_argument("--adopt", action="append", metavar="STUDY", help="keep what this study proposes")
-    for name in ("run", "results", "export", "report"):
+    importing = commands["import"]
+    importing.add_argument("--out", type=Path, metavar="PROJECT.damper", help="save it as a project")
+    importing.add_argument(
+        "--section", action="append", metavar="NAME=SHAPE", help="give a section's shape; may repeat"
+    )
+    importing.add_argument("--periods", nargs="+", metavar="S", help="the vendor's periods, to compare with ours")
+    importing.add_argument(
+        "--into", type=Path, metavar="PROJECT", help="revise this project's building, keeping its dampers"
+    )
+    importing.add_argument("--building", metavar="NAME", help="with --into, if it has several imported ones")
+    for name in ("run", "results", "import", "export", "report"):
         commands[name].add_argument("--units", choices=UNIT_SYSTEMS, default=DEFAULT_UNITS.name, help="of the tables")
     commands["record"].add_argument("--units", metavar="U", help="the file's unit, if it does not say: g, m/s^2, gal")
     commands["record"].add_argument("--dt", metavar="S", help="the time step in seconds, if the file does not say")
-    for name in ("run", "results", "record"):
+    for name in ("run", "results", "record", "import"):
         commands[name].add_argument("--json", action="store_true", help="print JSON, in SI")
-    commands["export"].add_argument("--study", metavar="NAME", help="for a script or a history")
+    commands["export"].add_argument(
+        "--study", metavar="NAME", help="for a script, a history, or the scheme to write as links"
+    )
     commands["export"].add_argument("--record", metavar="NAME", help="for a history, if its study has several")
     commands["export"].add_argument("--out", type=Path, required=True, metavar="OUT")
     commands["report"].add_argument("--out", type=Path, required=True, metavar="OUT.pdf")

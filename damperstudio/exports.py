@@ -6,6 +6,7 @@ from pathlib import Path
 from damperstudio.analysis import run_study
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, require_writable
+from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
@@ -14,8 +15,8 @@ from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.studies.schedule import ScheduleStudy
 from damperstudio.model.units import UnitSystem
 
-_ENDINGS = (".toml", ".py", ".xlsx", ".csv", ".pdf")
-FOR_ONE_STUDY = (".py", ".csv")
+_ENDINGS = (".toml", ".py", ".e2k", ".s2k", ".xlsx", ".csv", ".pdf")
+FOR_ONE_STUDY = (".py", ".e2k", ".s2k", ".csv")
 
 
 def write(
@@ -32,7 +33,10 @@ def write(
         raise InputError(file_item(path), f"cannot be exported to: the name must end in {', '.join(_ENDINGS)}")
     for name, given, endings in (("study", study, FOR_ONE_STUDY), ("record", record, (".csv",))):
         if given and ending not in endings:
-            raise InputError(file_item(path), f"takes no {name}: only {' and '.join(endings)} are of one {name}")
+            raise InputError(
+                file_item(path),
+                f"takes no {name}: only {' and '.join(', '.join(endings).rsplit(', ', 1))} are of one {name}",
+            )
     require_writable(path)
     if ending == ".toml":
         from damperstudio.io.model_file import write_model
@@ -42,6 +46,10 @@ def write(
         from damperstudio.io.opensees import write_script
 
         write_script(model, model.study(study) if study else _first_history(model), path)
+    elif ending in (".e2k", ".s2k"):
+        from damperstudio.io.buildings.write_back import write_with_links
+
+        return write_with_links(model, model.study(study).scheme_in(model) if study else current_scheme(model), path)
     elif ending == ".csv":
         _write_history(project, study, record, path, units, control)
     elif ending == ".xlsx":

@@ -10,7 +10,7 @@ import damperstudio
 from damperstudio.engine.structures import STRUCTURES
 from damperstudio.model.buildings import Building
 from damperstudio.model.model import BUILDING_KINDS
-from damperstudio.report.bodies import BODIES
+from damperstudio.report.scene import BODIES
 
 ROOT = Path(damperstudio.__file__).parent
 CLASSES = {cls for kind in BUILDING_KINDS.values() for cls in kind.mro() if Building in cls.mro()[1:]}

@@ -65,7 +65,7 @@ def run(inputs: Model, control: Control) -> Result:
 def has_small_matrices(inputs: Model) -> bool:
     """Whether all its matrices are too small for BLAS to share out, so that its threads need not be held back."""
     first, study = inputs.buildings[0], cast(HistoryStudy, inputs.studies[0])
-    return study.keep == "peaks" and len(inputs.buildings) == 1 and first.storeys * len(first.axes) <= 15
+    return study.keep == "peaks" and len(inputs.buildings) == 1 and first.degrees_of_freedom <= 15
 
 
 def peaks_of(inputs: Model, dampers: Sequence[Damper], control: Control) -> Result:

@@ -40,7 +40,8 @@ def modal_numbers(system: System, azimuth: float) -> Tree:
 
     shapes = space.modes.right[:, pairs].T
     on_floors = np.concatenate([shapes[:, floors.dofs] for floors in system.floors], axis=1)
-    shapes = shapes / on_floors[np.arange(len(pairs)), np.abs(on_floors).argmax(axis=1), None]
+    largest = on_floors[np.arange(len(pairs)), np.abs(on_floors).argmax(axis=1), None]
+    shapes = shapes / np.where(largest == 0, 1, largest)  # a slab may vibrate while no floor moves as a whole
     buildings: Tree = {}
     for floors in system.floors:
         shape = shapes[:, floors.dofs]

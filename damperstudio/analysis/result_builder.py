@@ -6,7 +6,7 @@ import numpy as np
 
 from damperstudio.engine.materials.bilinear import Bilinear
 from damperstudio.engine.response import Histories, Response
-from damperstudio.engine.system import EDGES, Floors, LinkGroup, System
+from damperstudio.engine.system import Floors, LinkGroup, System
 from damperstudio.model.dampers import Damper
 from damperstudio.model.result import Tree
 
@@ -81,7 +81,7 @@ class ResultBuilder:
         if floors.axis != "twist":
             worst = floors.worst_drift(response.recorded)
             peaks["peak_drift_ratio"] = worst / floors.heights
-            if EDGES[0] in floors.recorders:
+            if len(floors.drifts) > 1:
                 peaks["peak_edge_drift"] = worst
         return peaks
 

@@ -58,7 +58,7 @@ def _influence_vectors(system: System) -> dict[str, np.ndarray]:
         twist[floors.dofs] = floors.axis == "twist"
     if twist.any():
         # A tuned mass goes with its floor, so that its link does not stretch.
-        masses = slice(max(floors.dofs.stop for floors in system.floors), None)
+        masses = system.tuned_masses
         twist[masses] = -system.transformation[:, masses].T @ (system.transformation @ twist)
         influences["twist"] = twist
     return influences

@@ -21,6 +21,7 @@ from damperstudio.engine.structures import structure_of
 from damperstudio.engine.system import Case, Signal
 from damperstudio.model.buildings import Building
 from damperstudio.model.devices import FrictionDamper
+from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
 from damperstudio.model.site import across
@@ -108,6 +109,10 @@ def slip_dampers(building: Building, direction: str, capacity: Capacity, base_fo
     `base_force` is the first storey's, in N.
     """
     forces = base_force * np.maximum(capacity.storey_shears, 0)
+    try:
+        building.check_rigid(set(range(building.storeys + 1)))
+    except ValueError as error:
+        raise InputError("The friction design", str(error)) from None
     place = {"direction": direction, "position": structure_of(building).mass_centre[across(direction)]}
     storeys = {"storeys": range(1, building.storeys + 1), "slip_force": forces if len(forces) > 1 else forces[0]}
     return FrictionDamper.from_keys({"name": "F", "building": building.name, **place, **storeys})

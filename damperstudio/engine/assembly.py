@@ -9,7 +9,7 @@ from damperstudio.engine.control import SolverError
 from damperstudio.engine.materials import material_of
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.base import Attachment, Structure
-from damperstudio.engine.system import EDGES, Floors, Gap, LinkGroup, System
+from damperstudio.engine.system import EDGE, Floors, Gap, LinkGroup, System
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.errors import InputError
@@ -56,7 +56,7 @@ class _Assembly:
 
     def __init__(self, buildings: Sequence[Building], dampers: Sequence[Damper]) -> None:
         entries = [(damper, damper.places()) for damper in dampers]
-        size = sum(building.storeys * len(building.axes) for building in buildings)
+        size = self._building_dofs = sum(building.degrees_of_freedom for building in buildings)
         size += sum(len(places) for damper, places in entries if not isinstance(damper, StoreyDamper))
         self.size = _within_limit(size, _MOST_DOFS, "degrees of freedom")
         self.structures = {building.name: structure_of(building) for building in buildings}
@@ -71,6 +71,7 @@ class _Assembly:
         self.floors: list[Floors] = []
         self.empty_places: dict[str, tuple[np.ndarray, slice]] = {}
         self._recorders: list[np.ndarray] = []
+        self._edges: dict[int, np.ndarray] = {}  # the recorders of drift at each edge, by their first row
         self._used = {"dofs": 0, "links": 0, "recorders": 0}
         self._dofs: dict[str, slice] = {}
         # By building, each (m, n + l): the shear in each storey's members, and that together with its devices.
@@ -86,6 +87,11 @@ class _Assembly:
         for name, (among, attachments) in self._on_joints.items():
             own = self.structures[name].member_flexibility(attachments, attachments) * self.count[among]
             self.flexibility[np.ix_(among, among)] += own + _SLACK * np.diag(np.diagonal(own))
+            for floors in (floors for floors in self.floors if floors.building == name):
+                for rows, give in zip(
+                    floors.drifts[1:], self.structures[name].edge_give(floors.axis, attachments), strict=False
+                ):
+                    self._edges[rows.start][:, self.size + np.array(among)] = -give * self.count[among]
         for damper, places in entries:
             if isinstance(damper, StoreyDamper) and len(places) < len(damper.levels):
                 self._add_empty_places(damper, (~damper.present()).nonzero()[0])
@@ -106,6 +112,7 @@ class _Assembly:
             recorders=np.concatenate(self._recorders),
             influence=self.influence,
             highest_fundamental=max(float(structure.frequencies[0]) for structure in self.structures.values()),
+            tuned_masses=slice(self._building_dofs, self.size),
         )
 
     def _take(self, what: str, count: int) -> slice:
@@ -140,14 +147,15 @@ class _Assembly:
         for axis in building.axes:
             local = structure.dofs(axis)
             dofs = slice(own.start + local.start, own.start + local.stop)
-            recorders = {"drift": self._record(own, structure.drift(axis, structure.mass_centre[across(axis)]))}
+            recorders = {"drift": self._record(own, structure.centre_drift(axis))}
             for name, weights in zip(("frame_shear", "shear"), self._shears[building.name], strict=True):
                 recorders[name] = self._take("recorders", building.storeys)
                 self._recorders.append(weights[local])  # a view, which the dampers still add to
-            for name, edge in zip(EDGES, structure.edges(axis), strict=False):
-                recorders[name] = self._record(own, structure.drift(axis, edge))
+            for number, drifts in enumerate(structure.edge_drifts(axis)):
+                rows = recorders[f"{EDGE}_{number}"] = self._record(own, drifts)
+                self._edges[rows.start] = self._recorders[-1]
             if axis in self.influence:
-                self.influence[axis][dofs] = 1
+                self.influence[axis][own] = structure.influence(axis)
             self.floors.append(Floors(building.name, axis, dofs, structure.heights, recorders))
 
     def _add_damper(self, damper: Damper, places: np.ndarray) -> None:

@@ -61,7 +61,7 @@ def push(building: Building, direction: str) -> Capacity:
     """From one corner of a spring's backbone to the next, under forces in proportion to Mφ. No spring unloads."""
     structure = structure_of(building)
     own, omega, shapes = structure.dofs(direction), structure.frequencies, structure.mode_shapes
-    excited = structure.mass[own] @ shapes[own]
+    excited = structure.mass * structure.influence(direction) @ shapes
     main = np.isclose(omega, omega[np.abs(excited).argmax()], rtol=1e-8)
     shape, mass = shapes[:, main] @ excited[main], float(excited[main] @ excited[main])
     forces = structure.mass * shape / mass

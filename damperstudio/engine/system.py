@@ -17,8 +17,8 @@ import numpy as np
 from damperstudio.engine.materials.base import Material
 from damperstudio.model.errors import Ref
 
-# The recorders of drift at the two edges of a plan.
-EDGES = ("edge_drift_a", "edge_drift_b")
+# The recorders of drift at the edges of a plan, or at its column lines, are named this and a number.
+EDGE = "edge_drift"
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Floors:
     @property
     def drifts(self) -> list[slice]:
         """The recorders of drift: at the mass centre, and then at any edges."""
-        return [self.recorders[key] for key in ("drift", *EDGES) if key in self.recorders]
+        return [rows for key, rows in self.recorders.items() if key == "drift" or key.startswith(EDGE)]
 
     def worst_drift(self, recorded: np.ndarray) -> np.ndarray:
         """(..., storeys): the largest drift at the centre or an edge, from sizes (..., r)."""
@@ -88,6 +88,7 @@ class System:
     recorders: np.ndarray  # (r, n + l) the further quantities whose peaks are wanted, as weights on [u, f]
     influence: dict[str, np.ndarray]  # (n,) by axis: the displacements under a unit displacement of the ground
     highest_fundamental: float  # rad/s: the first frequency of the stiffest bare building
+    tuned_masses: slice  # their degrees of freedom, which follow the buildings'
 
     @property
     def size(self) -> int:

@@ -12,7 +12,7 @@ from damperstudio.gui.widgets import choose, open_dialog, show_error
 from damperstudio.model import edits, starters
 from damperstudio.model.buildings import Building
 from damperstudio.model.current_scheme import made_current, runs_scheme
-from damperstudio.model.dampers import BARE, DEFAULT_SCHEME, Damper
+from damperstudio.model.dampers import BARE, DEFAULT_SCHEME, Damper, StoreyDamper
 from damperstudio.model.devices import DAMPER_KINDS
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.item import Item, free_name
@@ -79,7 +79,10 @@ class Commands:
             dialog, lambda done: self.document.edit("Import storey table", *done.outcome) if done.outcome else None
         )
 
-    def add_damper(self, kind: type[Damper], panel: Panel | None = None, new_scheme: bool = False) -> None:
+    def add_damper(
+        self, kind: type[Damper], panel: Panel | None = None, new_scheme: bool = False, storeys: Sequence[int] = ()
+    ) -> None:
+        """At a panel, in its storey or in these `storeys`; or else all the way up."""
         document = self.document
         building = document.model.building(panel.building) if panel else self._building("Add damper")
         if building is None:
@@ -97,7 +100,7 @@ class Commands:
 
         def change(model: Model) -> tuple[Model, Ref]:
             damper = starters.new_damper(kind, model, building, scheme, panel.storey if panel else None, **place)
-            model = edits.add(model, damper)
+            model = edits.add(model, damper.replace(storeys=storeys) if storeys else damper)
             if (
                 document.study
                 and document.study_takes_scheme
@@ -107,6 +110,26 @@ class Commands:
             return model, damper.ref
 
         self._edit(f"Add {kind.title.lower()}", change)
+
+    def fill_bays(self, panels: Sequence[Panel]) -> None:
+        """One bay, in several storeys: as more of the entry that it has, or like the selected one, or else viscous."""
+        document, first, storeys = self.document, panels[0], sorted(panel.storey for panel in panels)
+        own = [
+            d
+            for d in document.model.dampers
+            if isinstance(d, StoreyDamper) and d.points and (d.scheme, d.building) == (document.scheme, first.building)
+        ]
+        own.sort(key=lambda damper: damper.ref != document.selection)
+        points = tuple(first.place["points"])
+        if there := next(
+            (d for d in own if d.points in (points, (points[0][::-1],)) and d.storeys_down == (1, 0)), None
+        ):
+            levels = sorted({*there.levels, *storeys})
+            self._edit("Add devices", lambda model: (edits.update(model, there.ref, storeys=levels), there.ref))
+        elif own and own[0].ref == document.selection:
+            self._add("Add devices", [starters.like_damper(own[0], document.model, storeys=storeys, **first.place)])
+        else:
+            self.add_damper(DAMPER_KINDS[0], first, storeys=storeys)
 
     def add_study(self, kind: type[Study]) -> None:
         def change(model: Model) -> tuple[Model, Ref]:
@@ -162,17 +185,17 @@ class Commands:
         document = self.document
         selected = document.model.damper(document.selection.name) if document.selection.table == "damper" else None
         if device:
-            name, level, text = device.damper.name, device.level, "Remove device"
+            ref = device.damper
+            self._remove("Remove device", ref, lambda model: (edits.without_device(model, ref.name, device.place), ref))
+        elif panel and "points" in panel.place:
+            self.fill_bays([panel])
         elif panel and selected and selected.building == panel.building:
-            if panel.storey in selected.levels:
-                return
-            name, level, text = selected.name, panel.storey, "Add device"
-        else:
-            if panel:
-                self.add_damper(DAMPER_KINDS[0], panel)
-            return
-        ref = Ref("damper", name)
-        self._remove(text, ref, lambda model: (edits.toggle_level(model, name, level), ref))
+            if panel.storey not in selected.levels:
+                self._edit(
+                    "Add device", lambda model: (edits.toggle_level(model, selected.name, panel.storey), selected.ref)
+                )
+        elif panel:
+            self.add_damper(DAMPER_KINDS[0], panel)
 
     def show_drawing_menu(self, panel: Panel | None, device: Device | None, where: QPoint) -> None:
         menu = QMenu(self.window)

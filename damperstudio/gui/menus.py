@@ -27,6 +27,7 @@ class Menus(QObject):
     """`actions` holds each action by its text, without marks: "Save as". What only the window can do is a signal."""
 
     export_wanted = Signal(str)  # the file's ending
+    import_wanted = Signal()
     theme_chosen = Signal(str)
     layout_reset_wanted = Signal()
     manual_wanted = Signal(str)  # the page
@@ -76,6 +77,7 @@ class Menus(QObject):
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         for example in examples():
             self._action(offered, example.name, partial(storage.open_path, example.path), always=True)
+        self._action(menu, "&Import ETABS or SAP2000 model…", self.import_wanted.emit, "Ctrl+Shift+I", always=True)
         menu.addSeparator()
         self._action(menu, "&Save", storage.save, Key.Save)
         self._action(menu, "Save &as…", storage.save_as, "Ctrl+Shift+S")

@@ -12,10 +12,12 @@ from damperstudio.gui.document import Document
 from damperstudio.gui.runner import Runner
 from damperstudio.gui.tables import Tables
 from damperstudio.gui.widgets import button, combo, fill, label, say
+from damperstudio.model.buildings import Building
 from damperstudio.model.errors import InputError
 from damperstudio.model.records import Record
 from damperstudio.model.result import Result
 from damperstudio.report import present
+from damperstudio.report.imported import present_import
 from damperstudio.report.page import Figure, Page, View
 from damperstudio.report.record import present_record
 
@@ -39,7 +41,7 @@ class ResultsPane(QWidget):
         super().__init__()
         self.document, self.runner = document, runner
         self.page = Page([])
-        self.subject: Result | Record | None = None
+        self.subject: Result | Record | Building | None = None
         self.plots: list[Plot] = []
         self.selectors: dict[str, tuple[QLabel, QComboBox]] = {}
         self._choices: dict[str, str] = {}
@@ -116,17 +118,22 @@ class ResultsPane(QWidget):
         else:
             try:
                 subject = self.subject
-                self.page = present_record(subject, view) if isinstance(subject, Record) else present(subject, view)
+                self.page = _page_of(subject, view)
             except InputError as error:  # a stored history that can no longer be read
                 self.page = Page([str(error)])
         self._show_page()
         self.page_changed.emit()
 
-    def _what_to_show(self) -> tuple[Result | Record | None, str, str, str]:
+    def _what_to_show(self) -> tuple[Result | Record | Building | None, str, str, str]:
         """The subject, its title, a word on its state, and what to say if there is no subject."""
         document, name, run = self.document, self.document.study, self.runner.current
         if document.selection.table == "record":
             return document.model.record(document.selection.name), f"Record: {document.selection.name}", "", ""
+        if (
+            document.selection.table == "building"
+            and (building := document.model.building(document.selection.name)).model_file
+        ):
+            return building, f"Imported: {building.name}", "", ""
         if name is None:
             return None, "Results", "", "Add a study from the Add menu to see results."
         status, result = self.runner.status(name), document.result(name)
@@ -248,6 +255,12 @@ class ResultsPane(QWidget):
         self._time = seconds
         for plot in self.plots:
             plot.show_time(seconds)
+
+
+def _page_of(subject: Result | Record | Building, view: View) -> Page:
+    if isinstance(subject, Result):
+        return present(subject, view)
+    return present_record(subject, view) if isinstance(subject, Record) else present_import(subject, view)
 
 
 def _title(study: str, result: Result) -> str:

@@ -16,14 +16,12 @@ from damperstudio.gui.background_task import run_in_background
 from damperstudio.gui.document import Document
 from damperstudio.gui.widgets import ask, ask_save_path, choose, open_dialog, show_error
 from damperstudio.gui.worker import Outcome, Worker
-from damperstudio.model import library
+from damperstudio.model import edits, starters
 from damperstudio.model.buildings import Building
 from damperstudio.model.errors import ChangedElsewhere, StudioError
+from damperstudio.model.imported.source import MODEL_ENDINGS
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
-from damperstudio.model.records import Record
-from damperstudio.model.studies.history import HistoryStudy
-from damperstudio.model.studies.modes import ModesStudy
 
 _MOST_RECENT = 8
 # For each ending: its entry in the File menu, and the kind of file.
@@ -32,6 +30,7 @@ EXPORTS = {
     ".xlsx": ("Export &workbook…", "Workbook"),
     ".csv": ("Export &history as CSV…", "CSV table"),
     ".toml": ("&Export model as text…", "Model as text"),
+    ".e2k": ("Export to ETABS or SAP2000, with the dampers…", "Model with links"),
     ".py": ("Export to OpenSees…", "OpenSeesPy script"),
 }
 
@@ -39,6 +38,7 @@ EXPORTS = {
 class Storage(QObject):
     recent_changed = Signal()
     exported = Signal(str)
+    import_wanted = Signal(object)  # the path of an ETABS or SAP2000 model
 
     def __init__(self, window: QWidget, document: Document, settings: QSettings) -> None:
         super().__init__(window)
@@ -66,19 +66,17 @@ class Storage(QObject):
 
     def _start_with(self, building: Building) -> None:
         if self.may_discard():
-            name = library.entries()[0].name
-            record = Record(name=name, bundled=name, motion=library.load(name))
-            studies = HistoryStudy(name="History"), ModesStudy(name="Modes")
-            model = Model().edited(buildings=(building,), records=(record,), studies=studies)
-            self.document.open(Project(model), None, unsaved=True)
+            self.document.open(Project(edits.add(starters.first_model(), building)), None, unsaved=True)
 
     def open(self) -> None:
         kinds = "Projects and models (*.damper *.toml);;All files (*)"
-        if chosen := QFileDialog.getOpenFileName(self.window, "Open", str(self._folder()), kinds)[0]:
+        if chosen := QFileDialog.getOpenFileName(self.window, "Open", str(self.folder()), kinds)[0]:
             self.open_path(Path(chosen))
 
     def open_path(self, path: Path) -> None:
-        if self.may_discard() and (project := self._attempt("open", path, lambda _: api.load(path)).value):
+        if path.suffix.lower() in (*MODEL_ENDINGS, ".edb", ".sdb"):
+            self.import_wanted.emit(path)
+        elif self.may_discard() and (project := self.attempt("open", path, partial(api.opened, path)).value):
             self.document.open(project, path)
             self._remember(path)
 
@@ -92,7 +90,7 @@ class Storage(QObject):
     def _save_to(self, path: Path, overwrite: bool = False) -> bool:
         self._commit_typing()
         project = self.document.project
-        error = self._attempt("save", path, lambda _: api.save(project, path, overwrite=overwrite)).error
+        error = self.attempt("save", path, lambda _: api.save(project, path, overwrite=overwrite)).error
         if isinstance(error, ChangedElsewhere):
             question = f"{error}.\n\nSave your work under another name, or overwrite their changes?"
             answer = choose(self.window, "The file has changed", question, ("Save as…", "Overwrite"))
@@ -108,13 +106,18 @@ class Storage(QObject):
         from damperstudio import exports
 
         self._commit_typing()
-        if not (path := ask_save_path(self.window, "Export", self._suggestion(suffix), EXPORTS[suffix][1])):
+        kind, suggestion = EXPORTS[suffix][1], self._suggestion(suffix)
+        if suffix == ".e2k":  # not under the name of the file that it came from
+            suffix = next((b.model_file.ending for b in self.document.model.buildings if b.model_file), suffix)
+            suggestion = suggestion.with_name(f"{suggestion.stem} with dampers{suffix}")
+        if not (path := ask_save_path(self.window, "Export", suggestion, kind)):
             return
         project, units = self.document.project, self.document.units
         study = self.document.study if suffix in exports.FOR_ONE_STUDY else None
+        study = None if suffix in MODEL_ENDINGS and not self.document.study_runs_scheme else study
         record = record if suffix == ".csv" else None
         before = dict(project.results)
-        outcome = self._attempt("export", path, partial(exports.write, project, path, study, record, units))
+        outcome = self.attempt("export", path, partial(exports.write, project, path, study, record, units))
         for name, result in dict(project.results).items():
             if result is not before.get(name):
                 self.document.set_result(name, result)
@@ -128,22 +131,25 @@ class Storage(QObject):
         if field := self.window.focusWidget():
             field.clearFocus()
 
-    def _attempt(self, verb: str, path: Path, work: Callable[[Control], object]) -> Outcome:
+    def attempt(
+        self, verb: str, path: Path, work: Callable[[Control], object], expected: type[Exception] = ChangedElsewhere
+    ) -> Outcome:
+        """In the background. An error is shown, unless it is the `expected` one, which the caller deals with."""
         title = f"{verb.capitalize()} {path.name}"
-        outcome = run_in_background(self.window, self.worker, title, work, stoppable=verb == "export")
-        if outcome.error and not isinstance(outcome.error, ChangedElsewhere):
+        outcome = run_in_background(self.window, self.worker, title, work, stoppable=verb != "save")
+        if outcome.error and not isinstance(outcome.error, expected):
             words = str(outcome.error) if isinstance(outcome.error, StudioError) else log.record(outcome.error)
             show_error(self.window, f"Cannot {verb} {path.name}", words)
         return outcome
 
-    def _folder(self) -> Path:
+    def folder(self) -> Path:
         return next((path.parent for path in self.recent()), Path.home())
 
     def _suggestion(self, suffix: str) -> Path:
         source = self.document.source
         if source and source.parent != EXAMPLES:
             return source.with_suffix(suffix)
-        return self._folder() / (re.sub(r'[<>:"/\\|?*]', "-", self.document.model.name) + suffix)
+        return self.folder() / (re.sub(r'[<>:"/\\|?*]', "-", self.document.model.name) + suffix)
 
     def _remember(self, path: Path) -> None:
         if path.parent != EXAMPLES:

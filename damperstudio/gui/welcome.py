@@ -16,6 +16,7 @@ _MOST_RECENT = 4
 class Welcome(QScrollArea):
     new_wanted = Signal()
     open_wanted = Signal()
+    import_wanted = Signal()
     tutorial_wanted = Signal()
     path_chosen = Signal(object)
 
@@ -24,6 +25,7 @@ class Welcome(QScrollArea):
         self.setFrameShape(self.Shape.NoFrame)
         start, self._recent = QVBoxLayout(), QVBoxLayout()
         start.addWidget(label("Start", bold=True, scale=1.2))
+        start.addWidget(_link("Import", "Your ETABS or SAP2000 model.", self.import_wanted.emit))
         start.addWidget(_link("New project", "A building that already runs.", self.new_wanted.emit))
         start.addWidget(_link("Open", "A .damper project or a .toml model.", self.open_wanted.emit))
         start.addWidget(_link("Tutorial", "From a bare building to its report.", self.tutorial_wanted.emit))

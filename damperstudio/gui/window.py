@@ -15,6 +15,7 @@ from damperstudio.gui.commands import Commands
 from damperstudio.gui.document import Document
 from damperstudio.gui.drawing import Drawing
 from damperstudio.gui.editors.panel import PropertiesPanel
+from damperstudio.gui.importer import Importer
 from damperstudio.gui.manual import Manual
 from damperstudio.gui.menus import Menus
 from damperstudio.gui.messages import Messages
@@ -25,6 +26,7 @@ from damperstudio.gui.storage import Storage
 from damperstudio.gui.tree import ModelTree
 from damperstudio.gui.welcome import Welcome
 from damperstudio.gui.widgets import configured, label, show_error
+from damperstudio.model.imported.source import MODEL_ENDINGS
 from damperstudio.model.units import DEFAULT_UNITS, UNIT_SYSTEMS
 
 _ACTIVITY_MS = 150
@@ -49,7 +51,7 @@ class MainWindow(QMainWindow):
         runner.live = bool(settings.value("live", True, bool))
         self.commands = Commands(self, document)
         self.storage = Storage(self, document, settings)
-
+        self.importer = Importer(self, document, self.storage)
         self.autosave = Autosave(self, document, self.storage.worker, recovery_folder)
         self.manual: Manual | None = None
         self.welcome = Welcome()
@@ -108,6 +110,10 @@ class MainWindow(QMainWindow):
         document = self.document
         self.welcome.new_wanted.connect(self.storage.new)
         self.welcome.open_wanted.connect(self.storage.open)
+        self.welcome.import_wanted.connect(self.importer.choose_file)
+        self.menus.import_wanted.connect(self.importer.choose_file)
+        self.storage.import_wanted.connect(self.importer.import_path)
+        self.drawing.bays_chosen.connect(self.commands.fill_bays)
         self.welcome.tutorial_wanted.connect(lambda: self.show_manual("tutorial.md"))
         self.welcome.path_chosen.connect(self.storage.open_path)
         self.menus.export_wanted.connect(lambda suffix: self.storage.export(suffix, self.results.page.record))
@@ -172,6 +178,14 @@ class MainWindow(QMainWindow):
             self.splitter.restoreState(self._stored("splitter"))
             self.menus.toolbar.show()
             self._show_messages(self.messages.count())
+        if any(building.model_file for building in self.document.model.buildings):
+            QTimer.singleShot(0, self, self._widen_drawing)
+
+    def _widen_drawing(self) -> None:
+        """An imported building is worked on in the drawing."""
+        own, others = self.splitter.sizes()
+        wanted = max(own, 2 * (own + others) // 5)
+        self.splitter.setSizes([wanted, own + others - wanted])
 
     def _follow_page(self) -> None:
         page, proposals = self.results.page, getattr(self.results.subject, "proposals", {})
@@ -232,7 +246,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        if len(paths) == 1 and paths[0].suffix.lower() in (PROJECT_SUFFIX, ".toml"):
+        if len(paths) == 1 and paths[0].suffix.lower() in (PROJECT_SUFFIX, ".toml", *MODEL_ENDINGS, ".edb", ".sdb"):
             self.storage.open_path(paths[0])
         elif self.document.is_open:
             self.commands.import_records(paths)

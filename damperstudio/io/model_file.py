@@ -9,34 +9,42 @@ from typing import Any
 
 import tomli_w
 
-from damperstudio.io.files import file_item, write_text
+from damperstudio.engine.control import Control
+from damperstudio.io.files import file_item, write_bytes, write_text
 from damperstudio.io.records import read_motion, write_motion
 from damperstudio.io.series import read_series
 from damperstudio.io.text import read_exact_text
-from damperstudio.model.buildings import ShearBuilding
+from damperstudio.model.buildings import Building, ShearBuilding
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.fields import Keys
+from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.model import BUILDING_KINDS, TABLES, Model
 from damperstudio.model.records import Record
 from damperstudio.model.series import SeriesSpec
 from damperstudio.model.studies import STUDY_KINDS
 
 
-def read_model(path: Path) -> Model:
+def read_model(path: Path, control: Control | None = None) -> Model:
     text = read_exact_text(path)
     try:
         keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(file_item(path), f"is not a valid TOML model, or is cut short: {error}") from None
-    return model_from_keys(keys, path.parent)
+    return model_from_keys(keys, path.parent, control)
 
 
-def model_from_keys(keys: Keys, folder: Path) -> Model:
-    """Record files are looked for from `folder`."""
+def model_from_keys(keys: Keys, folder: Path, control: Control | None = None) -> Model:
+    """Records and imported buildings are looked for from `folder`."""
     for table, read in (("study", _with_files_read), ("building", _with_storey_table)):
         if isinstance(entries := keys.get(table), list | tuple):
             keys = {**keys, table: [read(entry, folder) for entry in entries]}
-    return Model.from_keys(keys, partial(read_motion, folder=folder))
+
+    def read_file(building: str, file: str, sections: dict[str, str]) -> ModelFile:
+        from damperstudio.io.buildings import read_model_file
+
+        return read_model_file(folder / file.replace("\\", "/"), sections, control)
+
+    return Model.from_keys(keys, partial(read_motion, folder=folder), read_file)
 
 
 def _with_storey_table(building: Any, folder: Path) -> Any:
@@ -91,8 +99,10 @@ def _with_files_read(study: Any, folder: Path) -> Any:
 
 
 def write_model(model: Model, path: Path) -> None:
-    """Imported records are written to a folder beside the file, so that it does not depend on where they came from."""
+    """Imported records and buildings go to folders beside the file, so that it stands without their sources."""
     keys = model.to_keys()
+    for building, own in zip(model.buildings, keys.get("building", ()), strict=True):
+        own |= _exported_file(building, own, path)
     if model.records:
         keys["record"] = [_exported(record, path).to_keys() for record in model.records]
     blocks = [_lines({key: value for key, value in keys.items() if key not in TABLES})]
@@ -103,16 +113,28 @@ def write_model(model: Model, path: Path) -> None:
 def _exported(record: Record, path: Path) -> Record:
     if record.bundled:
         return record
-    folder = path.with_name(f"{path.stem}-records")
-    # The digest keeps records apart, and keeps a new export from changing the files of an old one.
-    stem = re.sub(r"[^\w-]+", "-", record.name).strip("-")[:40]
-    file = folder / f"{stem}-{record.samples.digest[:8]}.csv".lstrip("-")
+    file = _beside(path, "records", record.name, record.samples.digest, ".csv")
+    write_motion(record.samples, file)
+    return record.replace(file=f"{file.parent.name}/{file.name}", units=None, dt=None, channel=None)
+
+
+def _exported_file(building: Building, keys: Keys, path: Path) -> dict[str, str]:
+    if building.model_file is None:
+        return {}
+    name = Path(keys["file"].replace("\\", "/")).stem
+    file = _beside(path, "models", name, building.model_file.digest, building.model_file.ending)
+    write_bytes(file, building.model_file.data)
+    return {"file": f"{file.parent.name}/{file.name}"}
+
+
+def _beside(path: Path, kind: str, name: str, digest: str, ending: str) -> Path:
+    """The digest keeps files apart, and keeps a new export from changing those of an old one."""
+    folder, stem = path.with_name(f"{path.stem}-{kind}"), re.sub(r"[^\w-]+", "-", name).strip("-")[:40]
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(file_item(path), f"cannot be written: {error.strerror}") from None
-    write_motion(record.samples, file)
-    return record.replace(file=f"{folder.name}/{file.name}", units=None, dt=None, channel=None)
+    return folder / f"{stem}-{digest[:8]}{ending}".lstrip("-")
 
 
 def _lines(keys: Keys) -> str:

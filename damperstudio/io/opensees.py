@@ -1,13 +1,11 @@
 """Writes a study's scheme as an OpenSeesPy script, by filling in resources/opensees/template.py.
 
-Whatever the user named reaches the script only through `_literal`, so it is always data.
+Whatever the user named reaches the script only through `literal`, so it is always data.
 """
 
 import math
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,14 +15,17 @@ from damperstudio.engine.control import SolverError
 from damperstudio.engine.materials import material_of
 from damperstudio.engine.materials.base import Material, StandIn
 from damperstudio.engine.structures import structure_of
-from damperstudio.engine.structures.base import SpringLine, Structure
+from damperstudio.engine.structures.base import SpringLine, Structure, joints_of
 from damperstudio.engine.structures.damping import rayleigh_factors
 from damperstudio.io.files import write_text
+from damperstudio.io.opensees_members import MeshScript
+from damperstudio.io.opensees_text import call, literal, rows_of, wrapped
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
-from damperstudio.model.damping import ModalDamping
+from damperstudio.model.damping import ModalDamping, RayleighDamping
 from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
+from damperstudio.model.starters import new_damping
 from damperstudio.model.studies import Study
 
 # Where a device sticks on a rigid brace, the spring that stands in for that is this many times as stiff as the storey.
@@ -47,22 +48,25 @@ def write_script(model: Model, study: Study, path: Path) -> None:
     # A Maxwell element keeps its own history, so even a linear one needs iterations.
     linear = not any(b.yields for b in model.buildings) and all(d.is_linear and not d.brace_stiffness for d in dampers)
     settings = [
-        f"TITLE = {_literal(f'{model.name}: {study.scheme_in(model)}')}",
+        f"TITLE = {literal(f'{model.name}: {study.scheme_in(model)}')}",
         "# Where OpenSees has no equal to our law, and what stands in for it:",
-        "NOTES = [" + "".join(f"\n    {_literal(note)}," for note in dict.fromkeys(writer.notes)) + "\n]",
+        "NOTES = [" + "".join(f"\n    {literal(note)}," for note in dict.fromkeys(writer.notes)) + "\n]",
         f"LONGEST_STEP = {writer.step:.3g}  # s; halve it to see that the answers have converged",
         f"ALGORITHM = {('ModifiedNewton', '-factoronce') if linear else (writer.algorithm,)}",
+        f"SOLVER = {literal('UmfPack' if writer.meshes else 'BandGeneral')}",
     ]
     data = ["# By name: the time step, and each component's direction and scaled accelerations.", "RECORDS = {"]
     for excitation in excitations(records, getattr(study, "components", "") == "pairs"):
         components = [(study.azimuth + 90 * n, values) for n, values in enumerate(excitation.signal.values.T)]
         data += [
-            f"    {_literal(excitation.name)}: ({excitation.signal.dt!r}, [",
-            *_wrapped(_literal(components)[1:-1], 8),
+            f"    {literal(excitation.name)}: ({excitation.signal.dt!r}, [",
+            *wrapped(literal(components)[1:-1], 8),
             "    ]),",
         ]
     blocks = {
         "# SETTINGS": settings,
+        "# IMPORTED": (RESOURCES / "opensees" / "members.py").read_text(encoding="utf-8").splitlines()
+        * bool(writer.meshes),
         "    # MODEL": [f"    {line}".rstrip() for line in body],
         "# RECORDS": [*data, "}"],
     }
@@ -70,37 +74,12 @@ def write_script(model: Model, study: Study, path: Path) -> None:
     write_text(path, "".join(f"{filled}\n" for line in template for filled in blocks.get(line, [line])))
 
 
-def _literal(value: Any) -> str:
-    if isinstance(value, str):
-        return ascii(value)
-    if isinstance(value, StandIn):
-        arguments = map(_literal, value.arguments)
-        return (
-            _call(value.kind, *arguments) if value.kind.islower() else _call("material", ascii(value.kind), *arguments)
-        )
-    if isinstance(value, list | np.ndarray):
-        return "[" + ", ".join(map(_literal, value)) + "]"
-    if isinstance(value, tuple):
-        return "(" + ", ".join(map(_literal, value)) + "," * (len(value) == 1) + ")"
-    return repr(float(f"{value:.12g}")) if isinstance(value, float) else str(value)
-
-
-def _wrapped(numbers: str, indent: int) -> list[str]:
-    return textwrap.wrap(
-        numbers, 120, initial_indent=" " * indent, subsequent_indent=" " * indent, break_on_hyphens=False
-    )
-
-
-def _call(function: str, *code: str, **data: Any) -> str:
-    return f"{function}({', '.join([*code, *(f'{key}={_literal(value)}' for key, value in data.items())])})"
-
-
 def _place(building: Building, direction: str, position: float) -> str:
     """The arguments x, y and direction of something that acts at `position`."""
     x, y = building.origin
     if building.is_spatial:
         x, y = (x, y + position) if direction == "x" else (x + position, y)
-    return f"{_literal(x)}, {_literal(y)}, {_literal(direction)}"
+    return f"{literal(x)}, {literal(y)}, {literal(direction)}"
 
 
 class _Writer:
@@ -111,50 +90,71 @@ class _Writer:
         self.numbers = {building.name: number for number, building in enumerate(model.buildings, start=1)}
         self.notes: list[tuple[str, str]] = []
         self.step, self.algorithm = _LONGEST_STEP, "Newton"
+        self.meshes: dict[str, MeshScript] = {}
 
     def building(self, building: Building) -> Iterator[str]:
         structure = structure_of(building)
-        matrix, omega, members = structure.damping, structure.frequencies, structure.members
+        omega, members = structure.without_p_delta[1], structure.members
         self.step = min(self.step, 2 * math.pi / omega[0] / _STEPS_PER_PERIOD)
         own, (x, y) = f"b{self.numbers[building.name]}", building.origin
         modal = isinstance(building.damping, ModalDamping)
         alpha, beta = (0.0, 0.0) if modal else rayleigh_factors(building.damping, omega)
+        if structure.solution:
+            yield from self._imported(structure, MeshScript(structure, structure.solution), alpha, beta)
+            return
         # Only a frame's members need floors at their true heights.
         levels = np.cumsum(structure.heights) * bool(members)
         centre = x + structure.mass_centre[0], y + structure.mass_centre[1]
         more = {"inertias": structure.mass[structure.dofs("twist")]} if "twist" in building.axes else {}
         yield ""
-        yield f"{own} = " + _call(
+        yield f"{own} = " + call(
             "floors", x=centre[0], y=centre[1], levels=levels, masses=building.each("mass"), **more
         )
-        yield f"buildings[{_literal(building.name)}] = {own}, {_literal(building.axes)}"
+        yield f"read_drifts({literal(building.name)}, {own}, {literal(building.axes)})"
         for line in structure.lines:
             yield from self._springs(own, structure, line, beta)
         if members:
             for role, sections in (("column", members.columns), ("beam", members.beams)):
-                yield from (f"{role}s = [", *(f"    {_literal(tuple(row))}," for row in sections), "]")
+                yield from rows_of(f"{role}_sections", map(tuple, sections))
             grid = {"xs": x + members.x, "ys": y + members.y, "web": members.column_web}
             moduli = {"young": members.elastic_modulus, "shear": members.shear_modulus}
-            yield f"j{own[1:]} = " + _call("frame", own, "columns=columns", "beams=beams", **grid, **moduli, beta=beta)
-        if modal:
-            yield from (
-                f"damping_matrix({own}, {_literal(building.axes)}, [",
-                *_wrapped(_literal(matrix)[1:-1], 4),
-                "])",
+            yield f"j{own[1:]} = " + call(
+                "frame", own, "columns=column_sections", "beams=beam_sections", **grid, **moduli, beta=beta
             )
+        if modal:
+            yield from self._modal_damping(structure)
         elif alpha:
-            yield _call("mass_damping", own, alpha=alpha)
+            yield call("mass_damping", own, alpha=alpha)
+
+    def _modal_damping(self, structure: Structure) -> Iterator[str]:
+        yield f"damping_matrix(b{self.numbers[structure.building.name]}, {literal(structure.building.axes)}, ["
+        yield from (*wrapped(literal(structure.damping)[1:-1], 4), "])")
+
+    def _imported(self, structure: Structure, mesh: MeshScript, alpha: float, beta: float) -> Iterator[str]:
+        building, omega = structure.building, structure.without_p_delta[1]
+        self.meshes[building.name], self.algorithm = mesh, "KrylovNewton"
+        modal = isinstance(building.damping, ModalDamping)
+        if modal and (None in mesh.floors[1:] or len(omega) > len(building.axes) * building.storeys):
+            stand_in = new_damping(
+                RayleighDamping, float(np.ravel(building.damping.ratio)[0]), building.storeys, len(building.axes)
+            )
+            (alpha, beta), modal = rayleigh_factors(stand_in, omega), False
+            mesh.notes.append("Rayleigh damping stands in for modal, because its mass is not all on rigid floors.")
+        yield from ("", *mesh.lines(self.numbers[building.name], alpha, beta))
+        yield from mesh.gauges(building.name, self.numbers[building.name])
+        yield from self._modal_damping(structure) if modal else ()
+        self.notes += [(building.name, note) for note in mesh.notes]
 
     def _springs(self, own: str, structure: Structure, line: SpringLine, beta: float) -> Iterator[str]:
         place = _place(structure.building, line.direction, line.position)
         for index, (n, stiffness) in enumerate(zip(line.storeys, line.stiffness, strict=True)):
             spring = {"spring": line.material.opensees(index, 0.0)} if line.material else {}
-            law = _call("storey", stiffness=stiffness, beta=beta, **spring)
+            law = call("storey", stiffness=stiffness, beta=beta, **spring)
             yield f"link({own}[{n}], {own}[{n + 1}], {place}, {law})"
 
     def damper(self, damper: Damper) -> Iterator[str]:
         places = damper.places()
-        yield from ("", f"devices = dampers[{_literal(damper.name)}] = []")
+        yield from ("", f"devices = dampers[{literal(damper.name)}] = []")
         material, braces = material_of(damper, places), damper.brace_flexibility()
         if material.opensees_note:
             self.notes.append((damper.name, material.opensees_note))
@@ -164,7 +164,7 @@ class _Writer:
                 device = material.opensees(index, flexibility)
             else:
                 device = self._on_rigid_brace(damper, material, index, place)
-            yield f"law = side_by_side({count}, {_literal(device)})"
+            yield f"law = side_by_side({count}, {literal(device)})"
             yield f"devices.append(({self._element(damper, place)}, {count}))"
 
     def _on_rigid_brace(self, damper: Damper, material: Material, index: int, place: int) -> StandIn:
@@ -186,15 +186,22 @@ class _Writer:
             self.numbers[damper.building],
         )
         where = _place(building, damper.direction, damper.position)
+        if isinstance(damper, StoreyDamper) and damper.points:
+            foot, head = joints_of([structure_of(building).attachment(damper, np.array([place]))])[0]
+            return f"diagonal(j{number}[{foot}], j{number}[{head}], law)"
+        floors = damper.floors_joined - {0} if isinstance(damper, StoreyDamper) else {level}
+        for mesh in (self.meshes[name] for name in (damper.building, damper.other_building) if name in self.meshes):
+            if any(mesh.floors[floor] is None for floor in floors):
+                raise InputError(damper.ref, "cannot be exported, because its floor has no rigid diaphragm to act on")
         if not isinstance(damper, StoreyDamper):
             mass = damper.each("count")[place] * damper.each("mass")[place]
-            return f"tuned_mass(b{number}[{level}], {where}, {_literal(mass)}, law)"
-        slope = f", angle={_literal(angle)}" if (angle := damper.each("angle")[place]) else ""
+            return f"tuned_mass(b{number}[{level}], {where}, {literal(mass)}, law)"
+        slope = f", angle={literal(angle)}" if (angle := damper.each("angle")[place]) else ""
         if damper.to_building:
             return f"link(b{number}[{level}], b{self.numbers[damper.to_building]}[{level}], {where}, law{slope})"
         if damper.bay and (members := structure_of(building).members):
             across, order = (members.y, 1) if damper.direction == "x" else (members.x, -1)
             line = int(np.abs(across - damper.position).argmin())
-            foot, head = ((level + step, *(damper.bay + step, line)[::order]) for step in (-1, 0))
-            return f"diagonal(j{number}[{_literal(foot)[1:-1]}], j{number}[{_literal(head)[1:-1]}], law)"
+            ends = (literal((level + step, *(damper.bay + step, line)[::order]))[1:-1] for step in (-1, 0))
+            return "diagonal(j{0}[{1}], j{0}[{2}], law)".format(number, *ends)
         return f"link(b{number}[{level - 1}], b{number}[{level}], {where}, law{slope})"

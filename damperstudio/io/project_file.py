@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -9,9 +10,11 @@ from urllib.parse import quote
 import h5py
 import numpy as np
 
+from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, replacing, require_file
 from damperstudio.io.hdf5 import Shelf, Stored, opened, patient, refusing
 from damperstudio.model.errors import ChangedElsewhere, InputError, Ref
+from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project, Stamp
 from damperstudio.model.records import Motion
@@ -19,7 +22,8 @@ from damperstudio.model.result import Notice, Result
 from damperstudio.version import __version__
 
 FORMAT = "Damper Studio project"
-FORMAT_VERSION = 1
+# Format 2 adds the files of imported buildings. A project with none is still saved as format 1.
+FORMAT_VERSION = 2
 _READ_AT_ONCE = 50_000_000  # bytes
 
 
@@ -44,7 +48,6 @@ def _write(project: Project, path: Path) -> None:
         patient(stream) as guarded,
         h5py.File(guarded, "w", libver=("v110", "v110"), track_order=True) as file,
     ):
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, program_version=__version__)
         motions = file.create_group("motions")
         _write_model(file.create_group("model"), project.model, motions)
         results = file.create_group("results", track_order=True)
@@ -58,9 +61,11 @@ def _write(project: Project, path: Path) -> None:
                 proposals = group.create_group("proposals", track_order=True)
                 for label, model in result.proposals.items():
                     _write_model(proposals.create_group(_escaped(label)), model, motions)
+        version = FORMAT_VERSION if "files" in file else 1
+        file.attrs.update(format=FORMAT, format_version=version, program_version=__version__)
 
 
-def read_project(path: Path) -> Project:
+def read_project(path: Path, control: Control | None = None) -> Project:
     """A large file's histories are read only as they are wanted."""
     require_file(path)
     with refusing(path):
@@ -69,9 +74,10 @@ def read_project(path: Path) -> Project:
         with shelf.opened() if shelf else opened(path) as root:
             _check_format(root.node, path)
             motions = {digest: _read_motion(node, digest) for digest, node in root.child("motions").children()}
-            project = Project(_read_model(root.child("model"), motions), origin=origin)
+            read_model = partial(_read_model, motions=motions, files=_ModelFiles(root, control))
+            project = Project(read_model(root.child("model")), origin=origin)
             for name, group in root.child("results").children():
-                inputs = _read_model(group.child("inputs"), motions)
+                inputs = read_model(group.child("inputs"))
                 if name not in project.study_names or len(inputs.studies) != 1:
                     raise ValueError(f'result "{name}" belongs to no study')
                 project.results[name] = Result(
@@ -79,7 +85,7 @@ def read_project(path: Path) -> Project:
                     group.child("numbers").tree(),
                     group.child("histories").tree(shelf),
                     tuple(Notice(Ref(table, item), text) for table, item, text in group.child("notices").value()),
-                    {label: _read_model(node, motions) for label, node in group.child("proposals").children()},
+                    {label: read_model(node) for label, node in group.child("proposals").children()},
                 )
             return project
 
@@ -120,6 +126,12 @@ def _write_model(group: Any, model: Model, motions: Any) -> None:
         if motion.digest not in motions:
             dataset = _write_array(motions, motion.digest, motion.acceleration, "m/s^2")
             dataset.attrs.update(dt=motion.dt, dt_units="s")
+    if files := {building.name: building.model_file for building in model.buildings if building.model_file}:
+        _write_text(group, "files", {name: file.digest for name, file in files.items()})
+        stored = group.file.require_group("files")
+        for file in files.values():
+            if file.digest not in stored:
+                stored.create_dataset(file.digest, data=np.frombuffer(file.data, np.uint8), fletcher32=True)
 
 
 def _read_motion(stored: Stored, digest: str) -> Motion:
@@ -129,12 +141,31 @@ def _read_motion(stored: Stored, digest: str) -> Motion:
     return motion
 
 
-def _read_model(group: Stored, motions: dict[str, Motion]) -> Model:
+class _ModelFiles:
+    """The files of a project's imported buildings. Each is read and solved once."""
+
+    def __init__(self, root: Stored, control: Control | None) -> None:
+        self._root, self._control = root, control
+        self._read: dict[object, ModelFile] = {}
+
+    def read(self, group: Stored, building: str, name: str, sections: dict[str, str]) -> ModelFile:
+        from damperstudio.io.buildings import model_file_from
+
+        digest = group.child("files").value()[building]
+        if (key := (digest, *sections.items())) not in self._read:
+            data = self._root.child("files").child(digest).value().tobytes()
+            self._read[key] = model_file_from(data, f'its model "{name}"', sections, self._control)
+        if self._read[key].digest != digest:
+            raise ValueError("an imported model has changed")
+        return self._read[key]
+
+
+def _read_model(group: Stored, motions: dict[str, Motion], files: _ModelFiles) -> Model:
     samples = {}
     for name, entry in group.child("samples").value().items():
         motion = motions[entry["motion"]]
         samples[name] = Motion(motion.dt, motion.acceleration, tuple(entry["notes"])) if entry["notes"] else motion
-    return Model.from_keys(group.child("keys").value(), lambda record: samples[record.name])
+    return Model.from_keys(group.child("keys").value(), lambda record: samples[record.name], partial(files.read, group))
 
 
 def _write_tree(group: Any, tree: Mapping[str, Any], result: Result, path: tuple[str, ...] = ()) -> None:

@@ -42,6 +42,11 @@ def decode(data: bytes, item: str) -> str:
     return _tidy(_encoded_twice(text) or text, item)
 
 
+def encoding_of(data: bytes, item: str) -> str:
+    """That in which `decode` reads these bytes, with any byte-order mark as a character."""
+    return (_wide_encoding(data) or "utf-8") if _unicode(data, item) is not None else _code_page(data)
+
+
 def read_exact_text(path: Path) -> str:
     """For TOML, where every letter matters: a code page is never guessed, except in comments."""
     data, item = read_bytes(path), file_item(path)
@@ -66,7 +71,7 @@ def read_exact_text(path: Path) -> str:
 
 def _unicode(data: bytes, item: str) -> str | None:
     """None if the bytes are in no Unicode encoding."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_wide(data)
+    encoding = _wide_encoding(data)
     if encoding is None:
         try:
             return data.decode("utf-8")
@@ -78,6 +83,10 @@ def _unicode(data: bytes, item: str) -> str | None:
         return data.decode(encoding)
     except UnicodeDecodeError:
         raise InputError(item, f"is not text, or is {encoding[:6].upper()} text that is damaged or cut short") from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_wide(data)
 
 
 def _unmarked_wide(data: bytes) -> str | None:

@@ -1,6 +1,6 @@
 """Kinds of building. Storey n lies under floor n, and both count from 1."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any, ClassVar, Protocol, Self
 
 import numpy as np
@@ -8,9 +8,13 @@ import numpy as np
 from damperstudio.model.damping import DAMPING_KINDS, Damping
 from damperstudio.model.fields import MAX_STOREYS, ByLevel, Keys, Number, Numbers, PerLevel, Text, spread
 from damperstudio.model.hysteresis import Hardening, Hysteretic, Sharpness, StoreyRule
+from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.item import Item, Nested
 from damperstudio.model.plausibility import building_slips
 from damperstudio.model.units import FORCE, LENGTH, MASS, STIFFNESS
+
+# Reads an imported building's file, given the building's name, its `file` and its `sections`.
+FileReader = Callable[[str, str, dict[str, str]], ModelFile]
 
 StoreyStiffness = Annotated[PerLevel, ByLevel("Stiffness", "Storey shear per unit drift.", STIFFNESS, above=0)]
 YieldShear = Annotated[
@@ -24,6 +28,7 @@ class Building(Item):
 
     `axes` are the degrees of freedom of each floor.
     One that `has_bays` takes dampers on their diagonals, by the key `bay`.
+    One that `has_points` takes them between its joints, by the key `points`.
     One that `has_flexible_joints` has members that give under a damper's force, so that condensation matters.
     `stiffness_source` is what a warning calls the input that sets its stiffness.
     """
@@ -31,6 +36,7 @@ class Building(Item):
     table = "building"
     axes: ClassVar[tuple[str, ...]]
     has_bays: ClassVar[bool] = False
+    has_points: ClassVar[bool] = False
     has_flexible_joints: ClassVar[bool] = False
     stiffness_source: ClassVar[str] = "stiffness"
     last_keys = ("table_notes",)
@@ -60,6 +66,28 @@ class Building(Item):
         """The size of its plan along x and y, if known."""
         return None
 
+    @property
+    def plan_centre(self) -> tuple[float, float]:
+        """On the site."""
+        return self.origin
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.storeys * len(self.axes)
+
+    @property
+    def model_file(self) -> ModelFile | None:
+        """The ETABS or SAP2000 file that it was read from, if any."""
+        return None
+
+    def with_file_read(self, read: FileReader) -> Self:
+        """With whatever it takes from such a file."""
+        return self
+
+    def with_links_taken(self, names: set[str]) -> tuple[Self, Sequence[Item]]:
+        """The dampers that its file holds, if they have not been taken yet. They get names other than these."""
+        return self, []
+
     def storey_stiffness(self, direction: str) -> np.ndarray:
         raise NotImplementedError
 
@@ -88,8 +116,19 @@ class Building(Item):
         """Raise ValueError unless it has this bay, in a frame along `direction` at `position`."""
         raise ValueError(f'bay is for a frame, and building "{self.name}" is not one')
 
+    def check_points(self, ends: list[tuple[str, int]]) -> None:
+        """Raise ValueError unless it has a joint at both ends of a device, each given as a point and a floor."""
+        raise ValueError(f'points are for an imported building, and building "{self.name}" is not one')
+
+    def check_rigid(self, floors: set[int]) -> None:
+        """Raise ValueError unless these floors, of which 0 is the base, are rigid in their planes."""
+
+    def direction_between(self, first: str, second: str) -> str:
+        """The axis along which a device between two of its points mainly acts."""
+        return "x"
+
     def default_place(self, direction: str) -> dict[str, Any]:
-        """The keys, beside its storeys, that place a new damper along `direction`."""
+        """The keys that place a new damper along `direction`."""
         return {}
 
     def symmetric(self) -> Self:
@@ -108,7 +147,7 @@ class Building(Item):
         return None
 
     def check(self) -> None:
-        self.damping.check_modes(self.storeys * len(self.axes))
+        self.damping.check_modes(self.degrees_of_freedom)
 
     def cautions(self) -> Iterator[str]:
         yield from building_slips(self)

@@ -10,12 +10,15 @@ from damperstudio.model.fields import (
     Choice,
     Levels,
     Number,
+    Numbers,
+    Pairs,
     PerLevel,
     Reference,
     Text,
     levels_of,
     spread,
 )
+from damperstudio.model.imported.description import Device
 from damperstudio.model.item import Item
 from damperstudio.model.units import (
     ANGLE,
@@ -153,16 +156,35 @@ class Damper(Item):
             if getattr(self, key) is not None
         }
 
+    def device(self, place: int) -> Device:
+        """One of its devices, apart from where it is."""
+        properties: dict[str, float | str] = {key: value for key, (value, _) in self.properties(place).items()}
+        return Device(self.kind, properties | {key: getattr(self, key) for key in self.specs().keys() & {"rule"}})
+
     def place_in_words(self, place: int, model: HasBuildings, units: UnitSystem) -> str:
         words = [self.building + f" to {self.other_building}" * bool(self.other_building)] * (len(model.buildings) > 1)
         words.append(f"{self.level_noun} {self.levels[place]}")
-        if model.building(self.building).is_spatial:
+        if getattr(self, "points", None):
+            words.append(self.points_in_words(place))
+        elif model.building(self.building).is_spatial:
             words.append(f"along {self.direction} at {units.text(self.position, LENGTH, 5)}")
         if bay := getattr(self, "bay", None):
             words.append(f"bay {bay}")
         if hasattr(self, "angle") and (angle := self.each("angle")[place]):
             words.append(f"at {angle:.3g}°")
         return ", ".join(words)
+
+    def direction_at(self, place: int, model: HasBuildings) -> str:
+        """The axis along which one of its devices mainly acts."""
+        return self.direction
+
+    def points_in_words(self, place: int) -> str:
+        """Empty, unless it lies between two points of an imported building."""
+        return ""
+
+    def place_label(self, place: int) -> str:
+        """What tells one of its places from the others, such as "storey 3"."""
+        return f"{self.level_noun} {self.levels[place]}"
 
     def at_bound(self, bound: str) -> Self:
         """With its properties at one of `BOUNDS`."""
@@ -207,6 +229,20 @@ class StoreyDamper(Damper):
         int | None,
         Number("Bay", "It lies on this bay's diagonal, rising from the low-coordinate end.", at_least=1, whole=True),
     ] = None
+    points: Annotated[
+        tuple[tuple[str, str], ...] | None,
+        Pairs("Points", "Each diagonal rises from its first point to its second. Write several as 1, 2; 5, 6."),
+    ] = None
+    storeys_down: Annotated[
+        tuple[int, int],
+        Numbers(
+            "Ends, floors down",
+            "How many floors under the top of the storey each end lies: 1, 0 for a diagonal, and 0, 0 on a chevron.",
+            at_least=0,
+            whole=True,
+            length=2,
+        ),
+    ] = (1, 0)
     count: Count = 1
     angle: Annotated[
         PerLevel, ByLevel("Angle", "Slope of its axis from the horizontal.", ANGLE, above=-90, below=90)
@@ -217,11 +253,36 @@ class StoreyDamper(Damper):
     def other_building(self) -> str | None:
         return self.to_building
 
+    @property
+    def floors_joined(self) -> set[int]:
+        """Those that its devices act on, of which 0 is the base."""
+        return {*self.levels, *(storey - 1 for storey in self.storeys or ())}
+
+    def ends_at(self, place: int) -> list[tuple[str, int]]:
+        """For one with `points`: the point and the floor at each end of a place."""
+        assert self.points and self.storeys
+        pair, storey = divmod(place, len(self.storeys))
+        return [
+            (point, self.storeys[storey] - down)
+            for point, down in zip(self.points[pair], self.storeys_down, strict=True)
+        ]
+
+    def direction_at(self, place: int, model: HasBuildings) -> str:
+        if not self.points:
+            return self.direction
+        return model.building(self.building).direction_between(*(point for point, _ in self.ends_at(place)))
+
+    def points_in_words(self, place: int) -> str:
+        return "from point {} to {}".format(*(point for point, _ in self.ends_at(place))) if self.points else ""
+
+    def place_label(self, place: int) -> str:
+        return super().place_label(place) + f" {self.points_in_words(place)}" * (len(self.points or ()) > 1)
+
     def replace(self, **changes: Any) -> Self:
         """Its storeys become floors when it is joined to another building, and back when it is not."""
         if "to_building" in changes and bool(changes["to_building"]) != bool(self.to_building):
             key = "floors" if changes["to_building"] else "storeys"
-            changes = {"storeys": None, "floors": None, "bay": None, key: self.levels} | changes
+            changes = {"storeys": None, "floors": None, "bay": None, key: self.storeys or self.floors} | changes
         return super().replace(**changes)
 
     def check(self) -> None:
@@ -233,20 +294,34 @@ class StoreyDamper(Damper):
             )
         if self.to_building == self.building:
             raise ValueError("to_building must be another building")
+        if self.points and (self.to_building or self.bay or self.position or self.each("angle").any()):
+            raise ValueError("has points, which place it, so it takes no bay, angle, position or to_building")
+        if not self.points and self.storeys_down != (1, 0):
+            raise ValueError("has storeys_down, which is for a damper with points")
         if self.bay and self.each("angle").any():
             raise ValueError("has both bay and angle: a diagonal's slope comes from its bay")
         super().check()
 
     def check_in(self, model: HasBuildings) -> None:
         super().check_in(model)
-        if self.bay:
-            model.building(self.building).check_bay(self.bay, self.direction, self.position)
+        building = model.building(self.building)
+        if self.points:
+            for place in np.flatnonzero(self.each("count")).tolist():
+                building.check_points(self.ends_at(place))
+        elif self.bay:
+            building.check_bay(self.bay, self.direction, self.position)
+        else:
+            for name in filter(None, (self.building, self.to_building)):
+                model.building(name).check_rigid(self.floors_joined)
 
     def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
         hidden = {
             "storeys" if self.to_building else "floors": True,
             "to_building": len(model.buildings) == 1,
             "bay": bool(self.to_building) or not model.building(self.building).has_bays,
-            "angle": bool(self.bay),
+            "points": bool(self.to_building) or not model.building(self.building).has_points,
+            "storeys_down": not self.points,
+            "angle": bool(self.bay or self.points),
+            **dict.fromkeys(("direction", "position"), bool(self.points)),
         }
         return super().irrelevant_in(model) + tuple(key for key, is_hidden in hidden.items() if is_hidden)

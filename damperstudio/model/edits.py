@@ -3,7 +3,7 @@
 A scheme is the dampers that name it, so a `Ref("scheme", name)` stands for all of them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from damperstudio.model.buildings import ShearBuilding
@@ -45,7 +45,12 @@ def rename(model: Model, ref: Ref, name: str) -> Model:
 
 def remove(model: Model, ref: Ref) -> Model:
     """Items that cannot stand without it go too; optional references to it go back to their defaults."""
-    gone = _members(model, ref)
+    return without(model, [ref])
+
+
+def without(model: Model, refs: Iterable[Ref]) -> Model:
+    """`remove`, for several at once."""
+    gone = [item for ref in refs for item in _members(model, ref)]
     return _without_loose_ends(model.with_items([item for item in model.all_items() if item not in gone]))
 
 
@@ -95,6 +100,16 @@ def toggle_level(model: Model, name: str, level: int) -> Model:
     return update(model, damper.ref, **{damper.level_key: levels}) if levels else remove(model, damper.ref)
 
 
+def without_device(model: Model, name: str, place: int) -> Model:
+    """Takes away one place of an entry. Where it has several pairs of points, that place is left with a count of 0."""
+    damper = model.damper(name)
+    if damper.levels.count(damper.levels[place]) == 1:
+        return toggle_level(model, name, damper.levels[place])
+    counts = damper.each("count")
+    counts[place] = 0
+    return update(model, damper.ref, count=counts) if counts.any() else remove(model, damper.ref)
+
+
 def repeated(damper: Damper, times: Mapping[int, int]) -> Damper | None:
     """The entry at just the levels in `times`, each with its count multiplied. None if that leaves no level."""
     places = [place for place, level in enumerate(damper.levels) if times.get(level)]
@@ -102,7 +117,7 @@ def repeated(damper: Damper, times: Mapping[int, int]) -> Damper | None:
     counts = [each * times[level] for each, level in zip(damper.each("count")[places], levels, strict=True)]
     if not places:
         return None
-    changes = {damper.level_key: levels, "count": counts if len(set(counts)) > 1 else counts[0]}
+    changes = {damper.level_key: list(dict.fromkeys(levels)), "count": counts if len(set(counts)) > 1 else counts[0]}
     return damper.replace(**damper.at_places(places) | changes)
 
 
@@ -140,13 +155,23 @@ def _without_loose_ends(model: Model) -> Model:
 
 
 def _following_levels(item: Item, changes: dict[str, Any]) -> dict[str, Any]:
-    """When an item's storeys change, each new one takes its values from the nearest old one."""
-    key = next((key for key in ("storeys", "floors") if changes.get(key) is not None), None)
-    if key is None:
+    """When an item's storeys or points change, each new place takes its values from the nearest old one."""
+    placing = {key: changes[key] for key in ("storeys", "floors") if changes.get(key) is not None}
+    keys = {**vars(item), **dict.fromkeys(("storeys", "floors") if placing else ())}
+    placing |= {"points": changes["points"]} if "points" in changes and "points" in keys else {}
+    if not placing:
         return {}
-    try:
-        old, new = levels_of(vars(item)), levels_of({key: item.specs()[key].read(changes[key], {})})
-    except ValueError as error:
-        raise InputError(item.ref, f"{key} {error}") from None
-    nearest = [min(range(len(old)), key=lambda index: abs(old[index] - level)) for level in new]
-    return item.at_places(nearest)
+    for key, value in placing.items():
+        try:
+            keys[key] = None if value is None else item.specs()[key].read(value, {})
+        except ValueError as error:
+            raise InputError(item.ref, f"{key} {error}") from None
+    old, new = _places(vars(item)), _places(keys)
+    nearest = [min(old, key=lambda each: (each[0] != pair, abs(each[1] - level))) for pair, level in new]
+    return item.at_places([old.index(place) for place in nearest])
+
+
+def _places(keys: Mapping[str, Any]) -> list[tuple[object, int]]:
+    """The pair of points, if any, and the level of each."""
+    levels, pairs = levels_of(keys), keys.get("points") or [None]
+    return [(pairs[place * len(pairs) // len(levels)], level) for place, level in enumerate(levels)]

@@ -35,6 +35,14 @@ class ChangedElsewhere(InputError):
     """A save would overwrite what someone else has written."""
 
 
+class MissingSections(InputError):
+    """An imported model uses sections, `names`, whose shapes have to be given."""
+
+    def __init__(self, item: Ref | str, cause: str, names: tuple[str, ...] = ()) -> None:
+        super().__init__(item, cause)
+        self.names = names
+
+
 class AnalysisError(StudioError):
     """The input is valid, but no answer that can be trusted was found."""
 

@@ -25,9 +25,9 @@ _LONGEST_LIST = 100_000
 
 
 def levels_of(keys: Keys) -> tuple[int, ...]:
-    """The storeys or floors that an item's per-storey lists follow."""
+    """The storeys or floors that an item's per-storey lists follow: over again for each pair of its `points`."""
     levels = keys.get("storeys") or keys.get("floors") or ()
-    return tuple(range(1, levels + 1)) if isinstance(levels, int) else levels
+    return tuple(range(1, levels + 1)) if isinstance(levels, int) else levels * len(keys.get("points") or (1,))
 
 
 def spread(value: PerLevel, count: int) -> np.ndarray:
@@ -132,6 +132,18 @@ class References(Reference):
 
 
 @dataclass(frozen=True)
+class Pairs(Text):
+    """A list of pairs of names, or a table with a name for each of its keys."""
+
+    def read(self, value: Any, keys: Keys) -> Any:
+        pairs = list(value.items()) if isinstance(value, Mapping) else value
+        if not _is_list(pairs) or not len(pairs) or not all(_is_list(pair) and len(pair) == 2 for pair in pairs):
+            raise ValueError(f'must be a list of one or more pairs of names, as in [["1", "2"]], not {value!r}')
+        names = [[str(name) if type(name) is int else Text.read(self, name, keys) for name in pair] for pair in pairs]
+        return _without_repeats(tuple(map(tuple, names)))
+
+
+@dataclass(frozen=True)
 class Number(Spec):
     """`dimension` may be a function of the item's keys and the position in a list."""
 
@@ -204,6 +216,8 @@ class ByLevel(Number):
                 for index in range(len(levels)):
                     self.read_one(value, self.dimension_at(keys, index))
             return super().read(value, keys)
+        if keys.get("points") and len(value) == len(keys.get("storeys") or ()):
+            value = list(value) * len(keys["points"])
         if len(value) != len(levels):
             raise ValueError(
                 f"is a list of {len(value)}, for {len(levels)} {noun}{'s' * (len(levels) != 1)}: "

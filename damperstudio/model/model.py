@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
-from damperstudio.model.buildings import Building, ShearBuilding
+from damperstudio.model.buildings import Building, FileReader, ShearBuilding
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.devices import DAMPER_KINDS
 from damperstudio.model.errors import InputError, Ref, suggest
 from damperstudio.model.fields import Keys, Reference, Text
+from damperstudio.model.imported.building import ImportedBuilding
 from damperstudio.model.item import Item, build_kind
 from damperstudio.model.records import Motion, Record
 from damperstudio.model.spatial import FrameBuilding, PlanBuilding
@@ -17,7 +18,9 @@ from damperstudio.model.studies import STUDY_KINDS, Study
 MODEL_FORMAT = 1
 MOST_ITEMS = 1000  # in each table
 
-BUILDING_KINDS: dict[str, type[Building]] = {cls.kind: cls for cls in (ShearBuilding, PlanBuilding, FrameBuilding)}
+BUILDING_KINDS: dict[str, type[Building]] = {
+    cls.kind: cls for cls in (ShearBuilding, PlanBuilding, FrameBuilding, ImportedBuilding)
+}
 # For each table of a model file: the attribute that holds its items, and their classes.
 TABLES: dict[str, tuple[str, tuple[type[Item], ...]]] = {
     "building": ("buildings", tuple(BUILDING_KINDS.values())),
@@ -26,6 +29,10 @@ TABLES: dict[str, tuple[str, tuple[type[Item], ...]]] = {
     "study": ("studies", STUDY_KINDS),
 }
 NAME = Text("Name", "The project's name.")
+
+
+def _no_files(building: str, file: str, sections: dict[str, str]) -> NoReturn:
+    raise ValueError(f'its file "{file}" cannot be read here')
 
 
 @dataclass(frozen=True)
@@ -40,10 +47,23 @@ class Model:
     author: str | None = None
 
     @classmethod
-    def from_keys(cls, keys: Keys, read_motion: Callable[[Record], Motion]) -> "Model":
-        """Build from the keys of a model file. `read_motion` fetches the samples of each record."""
+    def from_keys(
+        cls, keys: Keys, read_motion: Callable[[Record], Motion], read_file: FileReader = _no_files
+    ) -> "Model":
+        """Build from the keys of a model file. The readers fetch each record's samples, and each imported building."""
         _check_top_level(keys)
         tables: dict[str, Any] = {attribute: _items(table, keys) for table, (attribute, _) in TABLES.items()}
+        buildings = []
+        for building in tables["buildings"]:
+            try:
+                building, links = building.with_file_read(read_file).with_links_taken(
+                    {d.name for d in tables["dampers"]}
+                )
+            except ValueError as error:
+                raise InputError(building.ref, str(error)) from None
+            buildings.append(building)
+            tables["dampers"] += tuple(links)
+        tables["buildings"] = tuple(buildings)
         tables["records"] = tuple(record.replace(motion=read_motion(record)) for record in tables["records"])
         return cls().edited(name=keys.get("name", cls.name), author=keys.get("author"), **tables)
 

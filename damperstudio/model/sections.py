@@ -1,31 +1,30 @@
 """Cross-sections of members, written as text."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
+from damperstudio.model import shapes
 from damperstudio.model.fields import Keys, Number, Text
+from damperstudio.model.shapes import Section
+from damperstudio.model.steel_tables import rolled_shape
 from damperstudio.model.units import AREA, Dimension
 
 _SECOND_MOMENT = Dimension("a length to the fourth power", "{L}^4", length=4)
 _PROPERTIES = {"A": AREA, "I": _SECOND_MOMENT, "Iweak": _SECOND_MOMENT, "J": _SECOND_MOMENT}
-_FORMS = 'write "H400x400x13x21", "BOX400x400x16" or "RECT600x400" in mm, or "A=…, I=…, Iweak=…, J=…"'
-
-
-class Section(NamedTuple):
-    """In SI. `strong` is for bending in the plane of the depth."""
-
-    area: float
-    strong: float
-    weak: float
-    torsion: float
+_FORMS = 'write "H400x400x13x21", "BOX400x400x16" or "RECT600x400" in mm, "W24X55", or "A=…, I=…, Iweak=…, J=…"'
+_BY_SIZES: dict[tuple[str, int], Callable[..., Section]] = {
+    ("H", 4): shapes.i_shape,
+    ("BOX", 4): shapes.box,
+    ("RECT", 2): shapes.rectangle,
+}
 
 
 @lru_cache(maxsize=256)
 def section(text: str) -> Section:
-    """Raises ValueError."""
+    """An H shape with all four sizes is three plates, with no fillets. Raises ValueError."""
     if "=" in text:
         return _given(text)
     match = re.fullmatch(
@@ -35,31 +34,16 @@ def section(text: str) -> Section:
     shape = match[1] if match else ""
     if shape == "BOX" and len(sizes) == 3:
         sizes.append(sizes[2])
-    if (shape, len(sizes)) not in (("H", 4), ("BOX", 4), ("RECT", 2)):
+    if not (make := _BY_SIZES.get((shape, len(sizes)))):
+        if rolled := rolled_shape(text):
+            return rolled
         raise ValueError(f'"{text}" is not a section; {_FORMS}')
     if min(sizes) <= 0 or min(sizes[:2]) < 0.01 or max(sizes) > 100:
         raise ValueError(f'"{text}" has a size that no member has; sizes are in mm')
-    if shape == "RECT":
-        return _rectangle(*sizes)
-    depth, width, web, flange = sizes
-    if 2 * flange >= depth or web * (1 if shape == "H" else 2) >= width:
-        raise ValueError(f'"{text}" has plates too thick for it; the order is depth, width, web, flange')
-    clear = depth - 2 * flange
-    hollow = width - web * (1 if shape == "H" else 2)
-    area, strong = depth * width - clear * hollow, (width * depth**3 - hollow * clear**3) / 12
-    if shape == "H":
-        return Section(
-            area, strong, (2 * flange * width**3 + clear * web**3) / 12, (2 * width * flange**3 + clear * web**3) / 3
-        )
-    across, along = width - web, depth - flange  # Bredt's formula, on the middle of the walls
-    torsion = 2 * (across * along) ** 2 / (across / flange + along / web)
-    return Section(area, strong, (depth * width**3 - clear * hollow**3) / 12, torsion)
-
-
-def _rectangle(depth: float, width: float) -> Section:
-    long, short = max(depth, width), min(depth, width)
-    torsion = long * short**3 * (1 / 3 - 0.21 * short / long * (1 - (short / long) ** 4 / 12))
-    return Section(depth * width, width * depth**3 / 12, depth * width**3 / 12, torsion)
+    try:
+        return make(*sizes)
+    except ValueError as error:
+        raise ValueError(f'"{text}" {error}; the order is depth, width, web, flange') from None
 
 
 def _given(text: str) -> Section:
@@ -73,7 +57,8 @@ def _given(text: str) -> Section:
             values.append(Number(name, "", above=0).read_one(given.get(name, given["I"]), dimension))
         except ValueError as error:
             raise ValueError(f"{name} {error}") from None
-    return Section(*values)
+    area, strong, weak, torsion = values
+    return Section(area, strong, weak, torsion)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,10 @@ def neighbours(buildings: Sequence[Building], dampers: Sequence[Damper]) -> Iter
 def _facing(first: Building, second: Building) -> Neighbours | None:
     if first.footprint is None or second.footprint is None:
         return None
-    centres, halves = np.array([first.origin, second.origin]), np.array([first.footprint, second.footprint]) / 2
+    centres, halves = (
+        np.array([first.plan_centre, second.plan_centre]),
+        np.array([first.footprint, second.footprint]) / 2,
+    )
     low, high = (centres - halves).max(axis=0), (centres + halves).min(axis=0)
     for along, direction in enumerate("xy"):
         other = across(direction)

@@ -143,7 +143,9 @@ class Members(Part):
     title = "Members"
 
     up_to: Annotated[int, Number("Up to storey", "The last storey with these sections.", at_least=1, whole=True)]
-    column: Annotated[str, SectionName("Column", "H400x400x13x21, BOX400x400x16, RECT600x400, or A=…, I=…, J=…")]
+    column: Annotated[
+        str, SectionName("Column", "H400x400x13x21, BOX400x400x16, RECT600x400, W24X55, or A=…, I=…, J=…")
+    ]
     beam: Annotated[str, SectionName("Beam", "Written as a column is. Its depth is vertical.")]
 
     def summary(self, units: UnitSystem) -> str:
@@ -214,9 +216,9 @@ class FrameBuilding(RigidFloorBuilding):
         return super().at_places(places) | taller
 
     def sections(self, role: str) -> np.ndarray:
-        """(storeys, 4): the `Section` of each storey's "column" or "beam"."""
+        """(storeys, 4): A, strong I, weak I and J of each storey's "column" or "beam"."""
         groups = [next(g for g in self.members if g.up_to >= storey) for storey in range(1, self.storeys + 1)]
-        return np.array([section(getattr(group, role)) for group in groups])
+        return np.array([section(getattr(group, role))[:4] for group in groups])
 
     def storey_stiffness(self, direction: str) -> np.ndarray:
         """Roughly, with every member bent about its middle."""

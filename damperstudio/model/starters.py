@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from damperstudio.model import library
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.damping import Damping, RayleighDamping
@@ -16,7 +17,10 @@ from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.fields import Keys
 from damperstudio.model.item import Part, free_name
 from damperstudio.model.model import Model
+from damperstudio.model.records import Record
 from damperstudio.model.studies import Study
+from damperstudio.model.studies.history import HistoryStudy
+from damperstudio.model.studies.modes import ModesStudy
 
 _ADDED_DAMPING = 0.10
 _TUNED_MASS_RATIO = 0.02
@@ -36,6 +40,13 @@ def new_damping(kind: type[Damping], ratio: float, storeys: int, axes: int = 1) 
     """Rayleigh damping is anchored at the first mode, and at about the third along one axis."""
     anchors = {"modes": [1, axes * min(3, storeys)]} if kind is RayleighDamping else {}
     return kind.from_keys({"ratio": ratio, **anchors})
+
+
+def first_model() -> Model:
+    """With a record and two studies, so that it runs as soon as it has a building."""
+    name = library.entries()[0].name
+    record = Record(name=name, bundled=name, motion=library.load(name))
+    return Model().edited(records=(record,), studies=(HistoryStudy(name="History"), ModesStudy(name="Modes")))
 
 
 def with_another(parts: tuple[Part, ...], index: int) -> list[Part]:
@@ -113,19 +124,29 @@ _DAMPERS: dict[str, tuple[str, Callable[[_Scale], dict[str, float]]]] = {
 }
 
 
+def _free_damper_name(kind: type[Damper], model: Model) -> str:
+    letters = _DAMPERS[kind.kind][0]
+    return next(f"{letters}{n}" for n in count(1) if f"{letters}{n}" not in model.names("damper"))
+
+
+def like_damper(damper: StoreyDamper, model: Model, **place: Any) -> Damper:
+    """A new entry at `place`, whose devices are all like the first of `damper`."""
+    first = {key: values[0] for key, values in damper.at_places([*damper.places().tolist(), 0]).items()}
+    return damper.replace(name=_free_damper_name(type(damper), model), storeys_down=None, **first, **place)
+
+
 def new_damper(
     kind: type[Damper], model: Model, building: Building, scheme: str, level: int | None = None, **place: Any
 ) -> Damper:
-    """At `level`, or else in every storey, or on the roof. `place` may give its direction, position and bay."""
-    letters, properties = _DAMPERS[kind.kind]
-    name = next(f"{letters}{n}" for n in count(1) if f"{letters}{n}" not in model.names("damper"))
+    """At `level`, or else in every storey, or on the roof. `place` may give its direction, position, bay or points."""
+    name, properties = _free_damper_name(kind, model), _DAMPERS[kind.kind][1]
     direction = place.setdefault("direction", "x")
     keys = {key: rounded(value, 3) for key, value in properties(_Scale.of(building, direction)).items()}
     if not issubclass(kind, StoreyDamper):
         place = {"direction": direction, "floors": [level or building.storeys]}
     else:
-        place = building.default_place(direction) | place
-        place["storeys"] = [level] if level else range(1, building.storeys + 1)
+        place = {"storeys": range(1, building.storeys + 1)} | building.default_place(direction) | place
+        place |= {"storeys": [level]} if level else {}
     return kind.from_keys({"name": name, "scheme": scheme, "building": building.name, **place, **keys})
 
 

@@ -1,61 +1,34 @@
 """Paints a scene with any QPainter: on the screen, or into a picture."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QTransform
 
 from damperstudio.model.errors import Ref
+from damperstudio.paint.camera import Camera
 from damperstudio.paint.colours import Theme
 from damperstudio.paint.symbols import symbol_path
-from damperstudio.report.scene import VIEWS
 from damperstudio.report.shapes import Device, Label, Scene
 
-_MARGIN = (26, 14, 8, 30)  # pixels: left, top, right, bottom
-
-
-@dataclass(frozen=True)
-class Camera:
-    """Takes points on the site to pixels."""
-
-    matrix: np.ndarray
-    offset: np.ndarray
-    width: float
-
-    @classmethod
-    def fitting(cls, scene: Scene, view: str, width: float, height: float) -> "Camera":
-        """For a scene at rest, with room for it to sway."""
-        points = np.concatenate(
-            [np.zeros((0, 3))] + [m.points for m in scene.members] + [d.points for d in scene.devices]
-        )
-        flat = points @ VIEWS[view].T if len(points) else np.zeros((1, 2))
-        sway = scene.margin * np.linalg.norm(VIEWS[view][:, :2], axis=1)
-        low, high = flat.min(axis=0) - sway - (0, 0.2 * scene.margin), flat.max(axis=0) + sway
-        left, top, right, bottom = _MARGIN
-        room = np.array([width - left - right, height - top - bottom])
-        scale = (room / np.maximum(high - low, 1e-9)).min()
-        return cls(scale * VIEWS[view], room / 2 + (left, top) - scale * (low + high) / 2, width)
-
-    def pixels(self, points: np.ndarray) -> np.ndarray:
-        return points @ self.matrix.T + self.offset
-
-    def polygon(self, points: np.ndarray) -> QPolygonF:
-        return QPolygonF([QPointF(x, y) for x, y in self.pixels(points).tolist()])
+# With more members than this, each is a hairline, which is many times quicker to draw.
+_MOST_THICK_LINES = 1500
+_DEPTH_BANDS = 4
 
 
 def paint_scene(
     painter: QPainter, scene: Scene, camera: Camera, colours: Theme, devices: QColor, selection: Ref | None = None
 ) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    storey_pixels = min(float(np.ptp(panel.points[:, 2])) for panel in scene.panels) * abs(camera.matrix[1, 2]) or 100
+    storey_pixels = scene.storey_height * abs(camera.matrix[1, 2]) or 100
     weight = min(max(storey_pixels / 22, 0.3), 1.0)
     wall = QColor(colours.muted)
     wall.setAlpha(28)
     looks = {
         "column": (colours.muted, 1.3 * max(weight, 0.6)),
         "floor": (colours.text, 2.2 * weight),
+        "beam": (colours.muted, 1.0),
         "ground": (colours.muted, 3),
         "faint": (colours.rule, 0.8),
         "wall": (colours.muted, 0.5 if camera.matrix[1, 2] else 5),
@@ -66,6 +39,7 @@ def paint_scene(
         painter.setPen(QPen(QColor(colours.accent if chosen else colour), width))
         painter.setBrush(wall)
         (painter.drawPolygon if member.role == "wall" else painter.drawPolyline)(camera.polygon(member.points))
+    _paint_lines(painter, scene, camera, looks, colours)
     for device in scene.devices:
         width = max(weight * (2.2 if device.damper == selection else 1.2), 0.8)
         _paint_device(painter, camera, device, QPen(devices, width))
@@ -84,11 +58,62 @@ def paint_scene(
                 box.translate(0, line)
             names.append(box)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        elif label.role in ("level", "point", "grid"):
+            _paint_tag(painter, QPointF(x, y), label, names, colours)
         elif label.role != "storey":
             _paint_centre(painter, QPointF(x, y), label, colours)
         elif int(label.text) % every == 0:
             painter.drawText(QRectF(x - 45, y - line / 2, 40, line), Qt.AlignmentFlag.AlignRight, label.text)
     _paint_key(painter, scene, colours)
+
+
+def _paint_lines(
+    painter: QPainter, scene: Scene, camera: Camera, looks: dict[str, tuple[str, float]], colours: Theme
+) -> None:
+    """From the back to the front. Those further off fade, so that the near faces can be read."""
+    depths = [camera.depths(each.points.mean(axis=1)) for each in scene.lines]
+    every = np.concatenate([np.zeros(0), *depths])
+    if not len(every):
+        return
+    is_many, is_oblique = (
+        len(every) > _MOST_THICK_LINES,
+        0 < abs(camera.matrix[1, 2]) < 0.999 * np.linalg.norm(camera.matrix[1]),
+    )
+    if is_oblique:  # by depth in plan, or the lower storeys would fade too
+        depths = [camera.depths(each.points.mean(axis=1) * [1, 1, 0]) for each in scene.lines]
+        every = np.concatenate(depths)
+    edges = np.quantile(every, np.linspace(0, 1, _DEPTH_BANDS + 1)[1:-1]) if is_oblique else []
+    for band in range(len(edges), -1, -1):
+        for lines, depth in zip(scene.lines, depths, strict=True):
+            name, width = looks[lines.role]
+            own, base = (
+                np.array(QColor(each).getRgbF())
+                for each in (colours.text if lines.role == "column" else name, colours.base)
+            )
+            painter.setPen(
+                QPen(QColor.fromRgbF(*(own + (base - own) * (0, 0.45, 0.65, 0.8)[band])), 0 if is_many else width)
+            )
+            ends = camera.pixels(lines.points[np.searchsorted(edges, depth) == band]).reshape(-1, 4)
+            painter.drawLines([QLineF(*each) for each in ends.tolist()])
+
+
+def _paint_tag(painter: QPainter, point: QPointF, label: Label, taken: list[QRectF], colours: Theme) -> None:
+    """Unless it would cover one of the boxes that are `taken`."""
+    metrics = painter.fontMetrics()
+    text = metrics.elidedText(label.text, Qt.TextElideMode.ElideRight, 80)
+    box = QRectF(0, 0, max(metrics.horizontalAdvance(text) + 4, metrics.height()), metrics.height())
+    box.moveCenter(
+        point
+        + {"level": QPointF(-box.width() / 2 - 4, 0), "point": QPointF(0, box.height() / 2 + 3)}.get(
+            label.role, QPointF()
+        )
+    )
+    if not any(map(box.intersects, taken)):
+        taken.append(box)
+        if label.role == "grid":
+            painter.setBrush(QColor(colours.base))
+            painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
 def _paint_centre(painter: QPainter, point: QPointF, label: Label, colours: Theme) -> None:

@@ -7,10 +7,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextOption
 
 from damperstudio.model.units import UnitSystem
+from damperstudio.paint.camera import Camera
 from damperstudio.paint.colours import LIGHT
 from damperstudio.paint.figure import paint_figure
 from damperstudio.paint.fonts import font
-from damperstudio.paint.scene import Camera, paint_scene
+from damperstudio.paint.scene import paint_scene
 from damperstudio.report.document import Block, Contents, Drawing, Pictures, Text
 from damperstudio.report.page import Table, cell_text
 
@@ -124,7 +125,7 @@ class Sheets:
         painter.save()
         painter.setFont(font(9))
         painter.translate(box.left(), box.top() + 10)
-        camera = Camera.fitting(drawing.scene, drawing.view, box.width(), box.height() - 10)
+        camera = Camera.fitting(drawing.scene, box.width(), box.height() - 10)
         paint_scene(painter, drawing.scene, camera, LIGHT, LIGHT.colour(drawing.colour))
         painter.restore()
 

@@ -1,6 +1,6 @@
 """How each kind of building is drawn."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import Any
 
@@ -26,7 +26,7 @@ class Body:
         self.centre = np.array(building.origin)
         self.levels = np.r_[0, np.cumsum(building.each("height"))]
         self.storey_height = float(np.median(building.each("height")))
-        self.slots = _slots([damper for damper in dampers if isinstance(damper, StoreyDamper)])
+        self.slots = _slots([each for each in dampers if isinstance(each, StoreyDamper) and not each.points])
 
     def at(self, floor: int | slice, x: float, y: float, above: float = 0.0) -> np.ndarray:
         """Where a point of a floor's plan is drawn; for a slice of floors, a row for each."""
@@ -46,24 +46,30 @@ class Body:
         """The two ends, in plan, of a device in a storey."""
         raise NotImplementedError
 
+    @classmethod
+    def own_views(cls, building: Any) -> list[str]:
+        """The names of the views that show a part of this building alone."""
+        return []
+
     def devices(self) -> Iterator[Device]:
-        masses = [damper for damper in self.dampers if not isinstance(damper, StoreyDamper)]
-        for damper in self.dampers:
+        return (device for damper in self.dampers for device in self.devices_of(damper))
+
+    def devices_of(self, damper: Damper) -> Iterator[Device]:
+        masses = [each for each in self.dampers if not isinstance(each, StoreyDamper)]
+        if damper in masses:
+            reach = self.half[1 - across(damper.direction)]
+            middle = reach * ((2 * masses.index(damper) + 1) / len(masses) - 1)
+            half = min(0.6 * reach, 0.9 * reach / len(masses), 1.5 * self.storey_height)
+            start, end = (in_plan(damper.direction, middle + side * half, self.position_of(damper)) for side in (-1, 1))
+        else:
+            start, end = self.span_of(damper)
+        for place in damper.places().tolist():
+            level = damper.levels[place]
             if damper in masses:
-                reach = self.half[1 - across(damper.direction)]
-                middle = reach * ((2 * masses.index(damper) + 1) / len(masses) - 1)
-                half = min(0.6 * reach, 0.9 * reach / len(masses), 1.5 * self.storey_height)
-                start, end = (
-                    _plan(damper.direction, middle + side * half, self.position_of(damper)) for side in (-1, 1)
-                )
+                ends = [self.at(level, *point, 0.4 * half) for point in (start, end)]
             else:
-                start, end = self.span_of(damper)
-            for level in np.array(damper.levels)[damper.present()].tolist():
-                if damper in masses:
-                    ends = [self.at(level, *point, 0.4 * half) for point in (start, end)]
-                else:
-                    ends = [self.at(level - 1, *start), self.at(level, *end)]
-                yield Device(damper.ref, level, damper.kind, np.array(ends))
+                ends = [self.at(level - 1, *start), self.at(level, *end)]
+            yield Device(damper.ref, level, damper.kind, np.array(ends), place)
 
     def position_of(self, damper: Damper) -> float:
         return damper.position
@@ -113,7 +119,7 @@ class Block(Body):
 
     def span_of(self, damper: Damper) -> tuple[Plan, Plan]:
         start, end = self._extent(damper)
-        return _plan(damper.direction, start, damper.position), _plan(damper.direction, end, damper.position)
+        return in_plan(damper.direction, start, damper.position), in_plan(damper.direction, end, damper.position)
 
     def _extent(self, damper: Damper) -> tuple[float, float]:
         """The plan coordinates, along its direction, between which a device is drawn."""
@@ -166,7 +172,7 @@ class Block(Body):
             return
         for direction, position in (("x", -self.half[1]), ("y", self.half[0])):
             for edges, keys in self._bays(direction):
-                start, end = (_plan(direction, edge, position) for edge in edges)
+                start, end = (in_plan(direction, edge, position) for edge in edges)
                 place = {"direction": direction, "position": float(position), **keys}
                 yield from (Panel(self.name, s, self.face(s, start, end), place) for s in range(1, self.storeys + 1))
 
@@ -184,7 +190,7 @@ class PlanBlock(Block):
             reach, standing = 0.8 * self.half[1 - across(line.direction)], np.flatnonzero(line.each("stiffness"))
             if len(standing):
                 floors = slice(self.storeys, None) if view == "Plan" else slice(standing[0], standing[-1] + 2)
-                up, down = (self.at(floors, *_plan(line.direction, side * reach, line.position)) for side in (-1, 1))
+                up, down = (self.at(floors, *in_plan(line.direction, side * reach, line.position)) for side in (-1, 1))
                 yield Member(self.name, "wall", np.concatenate([up, down[::-1]]))
 
 
@@ -213,15 +219,7 @@ class FrameBlock(Block):
         return [(edges, {"bay": bay}) for bay, edges in enumerate(pairwise(self.building.grid(direction)), start=1)]
 
 
-# By the building's `kind`.
-BODIES: dict[str, Callable[[Any, list[Damper], np.ndarray], Body]] = {
-    "shear": Stick,
-    "plan": PlanBlock,
-    "frame": FrameBlock,
-}
-
-
-def _plan(direction: str, along: float, position: float) -> Plan:
+def in_plan(direction: str, along: float, position: float) -> Plan:
     return (along, position) if direction == "x" else (position, along)
 
 

@@ -47,7 +47,6 @@ class Text:
 class Drawing:
     title: str
     scene: Scene
-    view: str
     colour: int
 
 
@@ -113,7 +112,7 @@ def _model(model: Model, view: View) -> Iterator[Block]:
         yield Text(f"Scheme: {scheme}" if dampers else "Buildings", "section")
         yield Pictures(
             [
-                Drawing(n, build_scene(model.buildings, dampers, n), n, view.colour(scheme))
+                Drawing(n, build_scene(model.buildings, dampers, n), view.colour(scheme))
                 for n in views_of(model.buildings)
             ]
         )

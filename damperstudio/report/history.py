@@ -25,6 +25,7 @@ from damperstudio.report.page import (
     Table,
     View,
     change,
+    points_column,
     verdict,
 )
 from damperstudio.report.profiles import comfort_checks, comfort_in_words, limit_line
@@ -235,7 +236,8 @@ class _HistoryPage:
                 if key in peaks
             ]
             levels = Column(damper.level_noun.capitalize(), np.array(damper.levels)[order])
-            yield Table(f"Peaks of one device of {damper.name}: {self.caption}", [levels, *columns])
+            points = points_column([(damper, place) for place in order.tolist()])
+            yield Table(f"Peaks of one device of {damper.name}: {self.caption}", [levels, *points, *columns])
         if len(self.records) > 1:
             yield from (self._by_record(where) for where in self.axes if where[1] != "twist")
         yield from gap_tables(self.peaks, self.bare, self.caption)

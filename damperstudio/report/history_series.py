@@ -28,9 +28,7 @@ class Series:
             (damper, int(place)) for damper in result.inputs.dampers for place in np.flatnonzero(damper.present())
         ]
         self.level = view.select("Level", ["Roof", *(str(level) for level in range(self.storeys - 1, 0, -1))])
-        self.device = view.select(
-            "Device", [f"{d.name}, {d.level_noun} {d.levels[place]}" for d, place in self.devices]
-        )
+        self.device = view.select("Device", [f"{d.name}, {d.place_label(place)}" for d, place in self.devices])
         self.selectors = [self.level, self.device]
         self.suffix = f": {record}" if len(result["records"]) > 1 else ""
         self.suffix += " (nominal)" * ("bounds" in result)

@@ -48,5 +48,9 @@ def _columns(result: Result, run: Tree) -> Iterator[tuple[str, np.ndarray, Dimen
     for damper in result.inputs.dampers:
         for key, values in run["dampers"][damper.name].items():
             for place in np.flatnonzero(damper.present()):
-                yield f"{damper.name} {key} {damper.levels[place]}", values[:, place], _DIMENSIONS.get(key, LENGTH)
+                yield (
+                    f"{damper.name} {key} {damper.place_label(int(place)).partition(' ')[2]}",
+                    values[:, place],
+                    _DIMENSIONS.get(key, LENGTH),
+                )
     yield from ((f"Energy, {key}", values, ENERGY) for key, values in run["energy"].items())

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from damperstudio.model.fields import ByLevel, Choice, Levels, Number, Spec, levels_of, spread
+from damperstudio.model.buildings import Building
+from damperstudio.model.dampers import Damper
+from damperstudio.model.fields import ByLevel, Choice, Levels, Number, Pairs, Spec, levels_of, spread
 from damperstudio.model.item import Item, Part
 from damperstudio.model.model import Model
 from damperstudio.model.part_list import PartList
 from damperstudio.model.series import Series
 from damperstudio.model.units import ACCELERATION, NUMBER, TIME, UnitSystem
-from damperstudio.report.page import Column, Table
+from damperstudio.report.imported import import_tables
+from damperstudio.report.page import Column, Table, points_column
 
 _MOST_LISTED = 12
 
@@ -38,6 +41,8 @@ def _text(spec: Spec, value: Any, part: Part, model: Model, units: UnitSystem) -
         return f"{value.title} ({in_words(value, model, units)})"
     if isinstance(value, Series):
         return f"a table of {value.rows} rows"
+    if isinstance(spec, Pairs):
+        return ", ".join(" → ".join(pair) for pair in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     values = value if isinstance(value, tuple) else (value,)
@@ -53,6 +58,9 @@ def _text(spec: Spec, value: Any, part: Part, model: Model, units: UnitSystem) -
 
 def level_tables(item: Item, model: Model, units: UnitSystem) -> Iterator[Table]:
     """An item's keys by storey, top first; and the same for each of its parts."""
+    if isinstance(item, Building) and item.model_file:
+        yield from import_tables(item)
+        return
     yield _by_level(item, f"{item.title} {item.name}", item.irrelevant_in(model))
     for key, spec in item.specs().items():
         if not isinstance(spec, PartList):
@@ -86,7 +94,10 @@ def _by_level(part: Part, title: str, hidden: tuple[str, ...]) -> Table:
         for key, spec in part.specs().items()
         if isinstance(spec, ByLevel) and keys[key] is not None and key not in hidden
     ]
-    return Table(title, [Column("Floor" if keys.get("floors") else "Storey", np.array(levels)[order]), *columns])
+    points = points_column([(part, place) for place in order.tolist()]) if isinstance(part, Damper) else []
+    return Table(
+        title, [Column("Floor" if keys.get("floors") else "Storey", np.array(levels)[order]), *points, *columns]
+    )
 
 
 def record_table(model: Model) -> Table:
@@ -116,8 +127,6 @@ def record_table(model: Model) -> Table:
         Column("Peak as used", [abs(record.factor) * record.processed.peak for record in records], ACCELERATION),
         Column("Processing", [processing(record) for record in records]),
     ]
-    if len(model.suite) < len(records):
-        columns.append(Column("In the suite", ["yes" if record.in_suite else "no" for record in records]))
     if len(model.suite) < len(records):
         columns.append(Column("In the suite", ["yes" if record.in_suite else "no" for record in records]))
     return Table("Records", columns)

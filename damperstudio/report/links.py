@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from damperstudio.io.buildings.link_laws import SHARP
 from damperstudio.model.dampers import Damper
 from damperstudio.model.devices import ViscoelasticDamper
 from damperstudio.model.units import DAMPING, FORCE, MASS, NUMBER, STIFFNESS, TIME, Dimension
@@ -11,8 +12,6 @@ from damperstudio.report.effective import effective_properties
 
 # Where a link needs a spring and the brace is rigid, the spring stretches by this share of the stroke at peak force.
 RIGID_SHARE = 0.001
-# Wen's law turns into the bilinear one as this grows.
-_SHARP = 20.0
 
 
 class LinkProperty(NamedTuple):
@@ -83,7 +82,7 @@ def link_properties(damper: Damper, place: int, force: float, stroke: float, vel
         yield LinkProperty("Linear, in series", "Effective stiffness", brace, STIFFNESS)
 
 
-def _yielding(force: float, ratio: float, sharpness: float = _SHARP) -> list[tuple[str, float, Dimension]]:
+def _yielding(force: float, ratio: float, sharpness: float = SHARP) -> list[tuple[str, float, Dimension]]:
     return [
         ("Yield strength", force, FORCE),
         ("Post yield stiffness ratio", ratio, NUMBER),

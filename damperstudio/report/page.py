@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from damperstudio.model.dampers import BARE
+from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.units import (
     ACCELERATION,
     ANGULAR_ACCELERATION,
@@ -219,6 +219,12 @@ def steps_table(title: str, numbers: Mapping[str, float], steps: Sequence[tuple[
     rows = [(label, numbers[key], dimension) for key, label, dimension in steps if key in numbers]
     labels, values, dimensions = zip(*rows, strict=True)
     return Table(title, [Column("Quantity", labels), Column("Value", values, dimensions)])
+
+
+def points_column(places: Sequence[tuple[Damper, int]]) -> list[Column]:
+    """For a table with a row for each place of some entries. It is empty unless one of them lies between points."""
+    words = [damper.points_in_words(place).removeprefix("from point ") for damper, place in places]
+    return [Column("Points", words)] * any(words)
 
 
 def verdict(value: float, limit: float) -> str:

@@ -27,7 +27,7 @@ class _Quantity(NamedTuple):
         for key in self.path:
             tree = tree[key]
         values = cast(np.ndarray, tree)
-        return values[:, self.levels.index(level)] if level else values.max(axis=1)
+        return (values[:, np.array(self.levels) == level] if level else values).max(axis=1)
 
 
 def present(result: Result, view: View) -> Page:
@@ -37,7 +37,7 @@ def present(result: Result, view: View) -> Page:
     quantities = list(_quantities(model, peaks, *building_axes(model)[building.chosen]))
     chosen = view.select("Result", [quantity.label for quantity in quantities])
     shown = quantities[chosen.chosen]
-    levels = view.select("Level", ["Largest", *map(str, shown.levels)])
+    levels = view.select("Level", ["Largest", *map(str, dict.fromkeys(shown.levels))])
     level = shown.levels[levels.chosen - 1] if levels.chosen else None
     varied = study.label_in(model)
     across = Axis(

@@ -10,7 +10,7 @@ from damperstudio.model.model import Model
 from damperstudio.model.result import Tree, largest, sideways
 from damperstudio.model.units import ACCELERATION, FORCE, LENGTH, PERCENT, UnitSystem, along
 from damperstudio.report.axes import axis_labels, building_axes
-from damperstudio.report.page import INK, Axis, Check, Column, Curve, Figure, Style, Table, verdict
+from damperstudio.report.page import INK, Axis, Check, Column, Curve, Figure, Style, Table, points_column, verdict
 
 QUANTITIES = {
     "drift_ratio": ("Drift ratio", PERCENT),
@@ -91,7 +91,10 @@ def profile_tables(layers: Sequence[Layer], prefix: str, model: Model) -> Iterat
             damper = model.damper(name)
             columns = [Column("Force", own[prefix + "force"], FORCE), Column("Stroke", own[prefix + "stroke"], LENGTH)]
             levels = Column(damper.level_noun.capitalize(), damper.levels)
-            yield Table(f"{_MEASURES[prefix]} values of one device of {name}: {layer.label}", [levels, *columns])
+            points = points_column([(damper, place) for place in range(len(damper.levels))])
+            yield Table(
+                f"{_MEASURES[prefix]} values of one device of {name}: {layer.label}", [levels, *points, *columns]
+            )
 
 
 def limit_line(profile: Figure, limit: float) -> Figure:

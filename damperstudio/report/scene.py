@@ -7,16 +7,28 @@ import numpy as np
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.site import across
-from damperstudio.report.bodies import BODIES, Body
+from damperstudio.report.bodies import Body, FrameBlock, PlanBlock, Stick
+from damperstudio.report.imported_body import ImportedBody
 from damperstudio.report.page import Pose
 from damperstudio.report.shapes import Device, Scene
 
 # The largest motion of an animation is drawn at this share of the tallest building's height.
 _SWAY = 0.07
 
-# Each view's rows give the page's rightward and downward coordinates.
+# By the building's `kind`.
+BODIES: dict[str, type[Body]] = {"shear": Stick, "plan": PlanBlock, "frame": FrameBlock, "imported": ImportedBody}
+# Where the 3D view looks from at first, in degrees: round from the side of low y, and above the level.
+AZIMUTH, ALTITUDE = 30.0, 23.6
+
+
+def orbit(azimuth: float, altitude: float) -> np.ndarray:
+    """The projection of the 3D view, as `Scene` has it."""
+    (sine, rise), (cosine, level) = (turn(np.radians([azimuth, altitude])) for turn in (np.sin, np.cos))
+    return np.array([[cosine, sine, 0], [sine * rise, -cosine * rise, -level]])
+
+
 VIEWS = {
-    "3D": np.array([[0.866, 0.5, 0], [0.2, -0.346, -0.917]]),
+    "3D": orbit(AZIMUTH, ALTITUDE),
     "Elevation x": np.array([[1.0, 0, 0], [0, 0, -1.0]]),
     "Elevation y": np.array([[0, 1.0, 0], [0, 0, -1.0]]),
     "Plan": np.array([[1.0, 0, 0], [0, -1.0, 0]]),
@@ -24,7 +36,17 @@ VIEWS = {
 
 
 def views_of(buildings: Sequence[Building]) -> list[str]:
+    """Those that show the whole model."""
     return list(VIEWS) if any(building.is_spatial for building in buildings) else ["Elevation x"]
+
+
+def part_views(buildings: Sequence[Building]) -> dict[str, tuple[Building, str]]:
+    """Those that show a part of one building: by title, that building and its own name for the view."""
+    return {
+        f"{building.name}: " * (len(buildings) > 1) + name: (building, name)
+        for building in buildings
+        for name in BODIES[building.kind].own_views(building)
+    }
 
 
 def build_scene(
@@ -32,6 +54,11 @@ def build_scene(
 ) -> Scene:
     """`pose` bends the buildings, scaled so that a motion of `reach` is a large, visible sway."""
     scene = Scene(_SWAY * max((float(building.each("height").sum()) for building in buildings), default=0))
+    scene.storey_height = min((float(building.each("height").min()) for building in buildings), default=1.0)
+    if view in VIEWS:
+        scene.projection = VIEWS[view]
+    elif part := part_views(buildings).get(view):
+        buildings, view = [part[0]], part[1]
     bodies: dict[str, Body] = {}
     for building in buildings:
         own = [damper for damper in dampers if damper.building == building.name and not damper.other_building]
@@ -64,8 +91,9 @@ def _links(damper: Damper, first: Body, second: Body) -> list[Device]:
     inset = max(2 * first.storey_height - gap, 0) / 2
     ends = np.zeros((2, 2))
     ends[:, along] = side * (first.half[along] - inset), -side * (second.half[along] - inset)
-    ends[:, other] = damper.position, damper.position + first.centre[other] - second.centre[other]
+    ends[:, other] = first.position_of(damper) + np.array([0, first.centre[other] - second.centre[other]])
     return [
-        Device(damper.ref, level, damper.kind, np.array([first.at(level, *ends[0]), second.at(level, *ends[1])]))
-        for level in np.array(damper.levels)[damper.present()].tolist()
+        Device(damper.ref, level, damper.kind, np.array([first.at(level, *ends[0]), second.at(level, *ends[1])]), place)
+        for place, level in enumerate(damper.levels)
+        if damper.present()[place]
     ]

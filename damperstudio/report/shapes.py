@@ -18,13 +18,23 @@ class Member:
 
 
 @dataclass(frozen=True)
+class Lines:
+    """Many straight members at once: `points` is (lines, 2, 3). `role` is "column", "beam" or "faint"."""
+
+    building: str
+    role: str
+    points: np.ndarray
+
+
+@dataclass(frozen=True)
 class Device:
-    """A symbol, named by the damper's kind, between two points."""
+    """A symbol, named by the damper's kind, between two points. `place` is its position in the entry's lists."""
 
     damper: Ref
     level: int
     symbol: str
     points: np.ndarray
+    place: int
 
 
 @dataclass(frozen=True)
@@ -39,7 +49,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Label:
-    """`role` is "storey", drawn left of its point; "name", under it; or "mass" or "stiffness", which mark a centre."""
+    """`role` is "storey", drawn left of its point; "name", under it; or "mass" or "stiffness", which mark a centre.
+
+    A "level" is drawn left of its point, a "point" under it, and a "grid" in a bubble, each only where there is room.
+    """
 
     text: str
     role: str
@@ -48,9 +61,16 @@ class Label:
 
 @dataclass
 class Scene:
-    """`margin` is the room that an animation needs on each side."""
+    """`margin` is the room that an animation needs on each side, and `left_margin` the pixels that labels do.
+
+    The rows of `projection` (2, 3) give the page's rightward and downward coordinates.
+    """
 
     margin: float = 0.0
+    projection: np.ndarray = field(default_factory=lambda: np.eye(2, 3))
+    storey_height: float = 1.0  # the least
+    left_margin: int = 26
+    lines: list[Lines] = field(default_factory=list)
     members: list[Member] = field(default_factory=list)
     devices: list[Device] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)

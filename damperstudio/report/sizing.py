@@ -10,7 +10,21 @@ from damperstudio.model.studies.sizing import COSTS, MEASURES, SEARCH_TOLERANCE,
 from damperstudio.model.units import FORCE, LENGTH, PERCENT, Dimension
 from damperstudio.report.axes import building_axes, select_axis
 from damperstudio.report.basis import shaking_in_words
-from damperstudio.report.page import DRIFT, GREY, INK, Axis, Check, Column, Curve, Figure, Page, Table, View
+from damperstudio.report.page import (
+    DRIFT,
+    GREY,
+    INK,
+    Axis,
+    Check,
+    Column,
+    Curve,
+    Figure,
+    Page,
+    Style,
+    Table,
+    View,
+    points_column,
+)
 from damperstudio.report.profiles import Layer, limit_line, profile_figures
 
 _LAYOUT = "Layout"
@@ -128,7 +142,8 @@ class _SizingPage:
                 order = np.argsort(entry.levels)
                 sizes, levels = self.layouts[name]["dampers"][entry.name]["size"][order], np.array(entry.levels)[order]
                 if name == self.name:
-                    curves.append(Curve(entry.name, sizes, levels, 2 * index or self._colour(name), "marked"))
+                    style: Style = "marked" if len(set(levels)) == len(levels) else "points"
+                    curves.append(Curve(entry.name, sizes, levels, 2 * index or self._colour(name), style))
                 else:
                     curves.append(Curve("" if index else name, sizes, levels, self._colour(name), "dashed"))
         size = Axis("Size", self._dimension("total"), from_zero=True)
@@ -194,6 +209,7 @@ class _SizingPage:
         columns = [
             Column("Damper", [entry.name for entry, _ in places]),
             Column(places[0][0].level_noun.capitalize(), [entry.levels[place] for entry, place in places]),
+            *points_column(places),
             Column("Count", [int(entry.each("count")[place]) for entry, place in places]),
             Column("Size", [self.shown["dampers"][e.name]["size"][p] for e, p in places], self._dimension("total")),
         ]

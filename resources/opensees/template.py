@@ -15,6 +15,8 @@ import openseespy.opensees as ops
 
 DOF = {"x": 1, "y": 2, "twist": 6}
 tags = itertools.count(1)
+# By building and axis, each storey's drift as (node, degree of freedom, weight); and by building, its column lines.
+drifts, columns = {}, {}
 
 
 # ---- Nodes and elements
@@ -35,6 +37,13 @@ def floors(x, y, levels, masses, inertias=None):
         nodes.append(node(x, y, z, (1, 2, 6) if inertias else (1,)))
         ops.mass(nodes[-1], mass, mass, 0.0, 0.0, 0.0, inertias[index] if inertias else 0.0)
     return nodes
+
+
+def read_drifts(name, centres, axes):
+    for axis in axes:
+        drifts[name, axis] = [
+            [(below, DOF[axis], -1.0), (above, DOF[axis], 1.0)] for below, above in itertools.pairwise(centres)
+        ]
 
 
 def point(floor, x, y):
@@ -143,16 +152,19 @@ def rigid_power_law(coefficient, exponent, stiffness):
     return material("Parallel", material("Steel01", held, stiffness, 0.0), material("Damper", table))
 
 
+# IMPORTED
+
+
 # ---- The model
 
 
 def build():
-    """Returns each building's floors and axes, and each damper's elements with their counts of devices."""
+    """Returns each damper's elements with their counts of devices."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
-    buildings, dampers = {}, {}
+    dampers = {}
     # MODEL
-    return buildings, dampers
+    return dampers
 
 
 # ---- The analysis
@@ -167,9 +179,14 @@ def advance(step, depth=0):
         advance(step / 2, depth + 1)
 
 
+def keep_peaks(peaks, name, axis, by_storey):
+    own = peaks.setdefault(name, {}).setdefault(axis, [0.0] * len(by_storey))
+    own[:] = [max([peak, *map(abs, values)]) for peak, values in zip(own, by_storey, strict=True)]
+
+
 def shake(dt, components):
     """The peaks under ground accelerations, each with its direction in degrees from x."""
-    buildings, dampers = build()
+    dampers = build()
     for azimuth, samples in components:
         for dof, share in ((1, math.cos(math.radians(azimuth))), (2, math.sin(math.radians(azimuth)))):
             if abs(share) > 1e-12:
@@ -177,25 +194,29 @@ def shake(dt, components):
                 ops.pattern("UniformExcitation", next(tags), dof, "-accel", series)
     ops.constraints("Transformation")
     ops.numberer("RCM")
-    ops.system("BandGeneral")
+    ops.system(SOLVER)
     ops.test("NormDispIncr", 1e-9, 50)
     ops.algorithm(*ALGORITHM)
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
 
-    drifts = {name: {axis: [0.0] * (len(nodes) - 1) for axis in axes} for name, (nodes, axes) in buildings.items()}
+    at_centre, at_columns = {}, {}
     forces = {name: [0.0] * len(elements) for name, elements in dampers.items()}
     parts = math.ceil(dt / LONGEST_STEP - 1e-9)
     for _ in range(parts * (len(components[0][1]) - 1)):
         advance(dt / parts)
-        for name, (nodes, axes) in buildings.items():
-            for axis in axes:
-                u, peaks = [ops.nodeDisp(each, DOF[axis]) for each in nodes], drifts[name][axis]
-                peaks[:] = [max(peak, abs(u[n + 1] - u[n])) for n, peak in enumerate(peaks)]
+        for (name, axis), storeys in drifts.items():
+            keep_peaks(at_centre, name, axis, [[sum(w * ops.nodeDisp(n, dof) for n, dof, w in own)] for own in storeys])
+            if name in columns and axis != "twist":
+                dof = DOF[axis]
+                lines = [
+                    [ops.nodeDisp(head, dof) - ops.nodeDisp(foot, dof) for foot, head in own] for own in columns[name]
+                ]
+                keep_peaks(at_columns, name, axis, lines)
         for name, elements in dampers.items():
             for index, (element, count) in enumerate(elements):
                 forces[name][index] = max(forces[name][index], abs(ops.basicForce(element)[0]) / count)
-    return {"peak_drift": drifts, "peak_force": forces}
+    return {"peak_drift": at_centre, "peak_force": forces} | ({"peak_edge_drift": at_columns} if columns else {})
 
 
 def main():
@@ -206,9 +227,10 @@ def main():
     print(ascii(TITLE), *(f"Note on {item!a}: {note}" for item, note in NOTES), sep="\n")
     for record, peaks in results.items():
         print(f"\nRecord {record!a}")
-        for name, axes in peaks["peak_drift"].items():
-            for axis, values in axes.items():
-                print(f"  Peak drift of {name!a}, {axis}, from storey 1:", *(f"{value:.5g}" for value in values))
+        for key, words in (("peak_drift", "Peak drift"), ("peak_edge_drift", "At the worst column line, peak drift")):
+            for name, axes in peaks.get(key, {}).items():
+                for axis, values in axes.items():
+                    print(f"  {words} of {name!a}, {axis}, from storey 1:", *(f"{value:.5g}" for value in values))
         for name, values in peaks["peak_force"].items():
             print(f"  Peak force in one device of {name!a}:", *(f"{value:.5g}" for value in values))
 

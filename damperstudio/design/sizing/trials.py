@@ -15,6 +15,7 @@ from damperstudio.engine.control import Control
 from damperstudio.engine.solve import estimates
 from damperstudio.engine.system import Case
 from damperstudio.model.dampers import BOUNDS, Damper
+from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result, Tree, by_bound, sideways
 from damperstudio.model.studies.sizing import MEASURES, SizingStudy
@@ -83,9 +84,8 @@ class Trials:
         if any(entry.other_building for entry in self.entries):
             return None
         terms = [(b.name, axis, n + 1) for b in self.inputs.buildings for axis in b.axes[:2] for n in range(b.storeys)]
-        return np.array(
-            [terms.index((e.building, e.direction, e.levels[p])) for e in self.entries for p in self.places[e.name]]
-        )
+        places = [(e, p) for e in self.entries for p in self.places[e.name].tolist()]
+        return np.array([terms.index((e.building, e.direction_at(p, self.inputs), e.levels[p])) for e, p in places])
 
     def estimate(self, layouts: Sequence[np.ndarray], load_cases: Sequence[int]) -> list[Design]:
         """Each layout's peaks under these load cases, with no check of convergence. Raises SearchStopped."""
@@ -185,4 +185,7 @@ def drift_sum(study: SizingStudy, axes: Tree) -> float:
 
 def symmetric(inputs: Model) -> Model:
     """The model with no eccentricity in any building."""
-    return replace(inputs, buildings=tuple(building.symmetric() for building in inputs.buildings))
+    try:
+        return replace(inputs, buildings=tuple(building.symmetric() for building in inputs.buildings))
+    except ValueError as error:
+        raise InputError(inputs.studies[0].ref, str(error)) from None

@@ -7,7 +7,7 @@ import numpy as np
 
 from damperstudio.engine.integrators.base import Outcome
 from damperstudio.engine.response import Histories, Unconverged
-from damperstudio.engine.system import EDGES, Floors, Gap, LinkGroup, System
+from damperstudio.engine.system import EDGE, Floors, Gap, LinkGroup, System
 
 # The error that is promised in a peak, and in one of acceleration.
 PROMISED, _PROMISED_IN_ACCELERATION = 0.01, 0.03
@@ -105,7 +105,9 @@ def _kinds(system: System, rigid: np.ndarray) -> Iterator[_Kind]:
             yield _Kind("acceleration", floors, n, floors.dofs, _PROMISED_IN_ACCELERATION, 2.0)
         for name, rows in floors.recorders.items():
             if not (jumps and name == "shear"):
-                yield _Kind("drift" if name in EDGES else name.replace("_", " "), floors, 2 * n, rows, PROMISED, usual)
+                yield _Kind(
+                    "drift" if name.startswith(EDGE) else name.replace("_", " "), floors, 2 * n, rows, PROMISED, usual
+                )
     for gap in system.gaps:
         yield from (_Kind("closing distance", gap, 2 * n, rows, PROMISED, usual) for rows in gap.recorders)
     for group in system.groups:

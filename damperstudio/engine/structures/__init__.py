@@ -12,6 +12,7 @@ import numpy as np
 from damperstudio.engine.control import SolverError
 from damperstudio.engine.structures.base import Structure
 from damperstudio.engine.structures.frame import FrameStructure
+from damperstudio.engine.structures.imported.structure import ImportedStructure
 from damperstudio.engine.structures.springs import PlanStructure, ShearStructure
 from damperstudio.model.buildings import Building
 from damperstudio.model.errors import InputError
@@ -21,6 +22,7 @@ STRUCTURES: dict[str, Callable[[Any], Structure]] = {
     "shear": ShearStructure,
     "plan": PlanStructure,
     "frame": FrameStructure,
+    "imported": ImportedStructure,
 }
 # Past this ratio of a building's highest frequency to its lowest, rounding swamps the lowest.
 _WIDEST_SPREAD = 1e6

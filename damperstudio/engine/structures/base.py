@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from damperstudio.engine.materials.bilinear import Bilinear
 from damperstudio.engine.structures.damping import damping_matrix, mode_shapes, natural_frequencies
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import StoreyDamper
+from damperstudio.model.site import across
+
+if TYPE_CHECKING:
+    from damperstudio.engine.structures.imported.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -40,28 +44,37 @@ class MemberGrid(NamedTuple):
 class Attachment(NamedTuple):
     """Where k devices act in a structure of m degrees of freedom.
 
-    A device that ends on joints which were condensed away also has the last three.
+    A device that ends on joints which were condensed away also has the last two.
     """
 
     transformation: np.ndarray  # (k, m) their rows of B
     per_drift_ratio: np.ndarray  # (k,) m: the deformation of each at a drift ratio of 1
-    through_members: np.ndarray | None = None  # (k, m) the part of `transformation` that the joints' rise gives
-    sines: np.ndarray | None = None  # (k,) of each one's slope
-    joints: np.ndarray | None = None  # (k, 2) at its foot and head, as the structure numbers them
+    through_members: np.ndarray | None = (
+        None  # (k, m) the part of `transformation` that the storey's drift does not give
+    )
+    joints: np.ndarray | None = None  # (k, 2) the nodes at its foot and head
+
+
+def joints_of(attachments: Sequence[Attachment]) -> np.ndarray:
+    """(devices, 2), of attachments that have joints."""
+    return np.concatenate([each.joints for each in attachments if each.joints is not None])
 
 
 class Structure:
     """A bare building, with m degrees of freedom: floor by floor along its first axis, then along the next.
 
-    Displacements are in m, and twists in rad, at each floor's mass centre.
+    Displacements are in m, and twists in rad, at each floor's mass centre. Where floors are not rigid, further degrees
+    of freedom follow those.
     """
 
     building: Building
     mass: np.ndarray  # (m,) the diagonal of M: kg, or kg·m² in twist
     stiffness: np.ndarray  # (m, m) of the members that stay elastic
+    geometric_stiffness: np.ndarray | None = None  # (m, m) the part of `stiffness` that is P-delta
     frame_shear: np.ndarray  # (m, m) from the degrees of freedom to each storey's shear in those members
     lines: tuple[SpringLine, ...] = ()
     members: MemberGrid | None = None
+    solution: "Solution | None" = None  # an imported building's mesh and masses
     mass_centre: tuple[float, float] = (0.0, 0.0)  # m, from the plan's centre
 
     def __init__(self, building: Building) -> None:
@@ -89,8 +102,22 @@ class Structure:
 
     @cached_property
     def damping(self) -> np.ndarray:
-        """(m, m) the inherent damping matrix."""
-        return damping_matrix(self.building.damping, self.mass, self.initial_stiffness, self.frequencies)
+        """(m, m) the inherent damping matrix, which owes nothing to P-delta."""
+        return damping_matrix(self.building.damping, self.mass, *self.without_p_delta)
+
+    @cached_property
+    def without_p_delta(self) -> tuple[np.ndarray, np.ndarray]:
+        """The initial stiffness and the frequencies that it would have if it were weightless."""
+        if self.geometric_stiffness is None or not self.geometric_stiffness.any():
+            return self.initial_stiffness, self.frequencies
+        stiffness = self.initial_stiffness - self.geometric_stiffness
+        return stiffness, natural_frequencies(self.mass, stiffness)
+
+    def influence(self, axis: str) -> np.ndarray:
+        """(m,): the displacements under a unit displacement of the ground along `axis`."""
+        influence = np.zeros(len(self.mass))
+        influence[self.dofs(axis)] = 1
+        return influence
 
     def dofs(self, axis: str) -> slice:
         first = self.building.axes.index(axis) * self.building.storeys
@@ -108,14 +135,27 @@ class Structure:
         floors = self.floor_motion(direction, position)
         return floors[1:] - floors[:-1]
 
-    def edges(self, direction: str) -> tuple[float, ...]:
-        """The positions, beside the mass centre, at which drift along `direction` is recorded."""
-        return ()
+    def centre_drift(self, axis: str) -> np.ndarray:
+        """(storeys, m): each storey's drift at the mass centre."""
+        return self.drift(axis, self.mass_centre[across(axis)])
+
+    def edge_drifts(self, axis: str) -> list[np.ndarray]:
+        """Each (storeys, m): the drifts along `axis` at the edges or column lines where they can be worst."""
+        return []
+
+    def edge_give(self, axis: str, loaded: Sequence[Attachment]) -> list[np.ndarray]:
+        """Each (storeys, loaded) in m/N: how those drifts change as devices push their joints apart, with floors held.
+
+        It is empty where they cannot.
+        """
+        return []
 
     def storey_shears(self, forces: np.ndarray) -> np.ndarray:
         """Sums forces on the degrees of freedom, (m, k), from the roof down."""
-        by_axis = forces.reshape(len(self.building.axes), self.building.storeys, -1)
-        return np.add.accumulate(by_axis[:, ::-1], axis=1)[:, ::-1].reshape(forces.shape)
+        floors, shears = len(self.building.axes) * self.building.storeys, np.zeros(forces.shape)
+        by_axis = forces[:floors].reshape(len(self.building.axes), self.building.storeys, -1)
+        shears[:floors] = np.add.accumulate(by_axis[:, ::-1], axis=1)[:, ::-1].reshape(floors, -1)
+        return shears
 
     def attachment(self, damper: StoreyDamper, places: np.ndarray) -> Attachment:
         """Of an entry's devices in storeys. `places` are positions in its list of storeys."""

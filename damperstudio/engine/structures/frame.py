@@ -1,42 +1,77 @@
-"""The 3D moment frame."""
+"""A 3D moment frame with rigid floors, condensed to three degrees of freedom a floor.
+
+Each joint also rises and turns about x and y. Those degrees of freedom have no mass, so they are condensed statically.
+What remains of them is the flexibility at a diagonal's ends.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from damperstudio.engine.structures.base import Attachment, MemberGrid
-from damperstudio.engine.structures.condensation import CondensedFrame
+from damperstudio.engine.elements.beam import Beams
+from damperstudio.engine.elements.condensation import Condensation
+from damperstudio.engine.elements.constraints import IN_PLANE
+from damperstudio.engine.elements.mesh import Diaphragm, Mesh
+from damperstudio.engine.elements.stiffness import Stiffness
+from damperstudio.engine.structures.base import Attachment, MemberGrid, joints_of
 from damperstudio.engine.structures.rigid_floors import RigidFloors
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.spatial import FrameBuilding
 
 
 class FrameStructure(RigidFloors):
-    """Elastic beams and columns, condensed to the floors' degrees of freedom."""
+    """Beams and columns on their centre lines, with no shear deformation. `joints` (floors, x, y) are their nodes."""
+
+    building: FrameBuilding
 
     def __init__(self, building: FrameBuilding) -> None:
         super().__init__(building)
-        self._frame = CondensedFrame(building)
-        self.stiffness = self._frame.stiffness
-        self.frame_shear = self.storey_shears(self.stiffness)
+        x, y, levels = building.grid("x"), building.grid("y"), np.r_[0, np.cumsum(self.heights)]
         moduli = building.elastic_modulus, building.shear_modulus
-        sections = building.sections("column"), building.sections("beam")
-        self.members = MemberGrid(self._frame.x, self._frame.y, *moduli, building.column_web, *sections)
+        self.members = MemberGrid(
+            x, y, *moduli, building.column_web, building.sections("column"), building.sections("beam")
+        )
+        self.joints = np.arange(len(levels) * len(x) * len(y)).reshape(len(levels), len(x), len(y))
+        grid = np.stack(np.meshgrid(levels, x, y, indexing="ij"), axis=-1).reshape(-1, 3)[:, [1, 2, 0]]
+        positions = np.concatenate([grid, [[*self.mass_centre, z] for z in levels[1:]]])
+        masters = self.joints.size + np.arange(building.storeys)
+        restraints = np.zeros((len(positions), 6), bool)
+        restraints[self.joints[0]] = restraints[masters, 2:5] = True
+        diaphragms = [
+            Diaphragm(master, floor.ravel()) for master, floor in zip(masters.tolist(), self.joints[1:], strict=True)
+        ]
+        self.mesh = Mesh(positions, restraints, self._beams(self.members, positions), diaphragms)
+        stiffness = Stiffness(self.mesh)
+        floors = stiffness.transformation[np.add.outer(IN_PLANE, 6 * masters).ravel()].T
+        self._condensation = Condensation(stiffness.factorised(), floors, positions)
+        self.stiffness = self._condensation.stiffness
+        self.frame_shear = self.storey_shears(self.stiffness)
+
+    def _beams(self, members: MemberGrid, positions: np.ndarray) -> Beams:
+        """The columns, and then the beams along x and along y. A beam's floor keeps it straight in plan."""
+        joints = self.joints
+        ends = [(joints[:-1], joints[1:]), (joints[1:, :-1], joints[1:, 1:]), (joints[1:, :, :-1], joints[1:, :, 1:])]
+        nodes = np.concatenate([np.stack(pair, axis=-1).reshape(-1, 2) for pair in ends])
+        is_column, storeys = np.arange(len(nodes)) < joints[1:].size, nodes[:, 1] // joints[0].size - 1
+        area, strong, weak, torsion = np.where(is_column[:, None], members.columns[storeys], members.beams[storeys]).T
+        young, none = members.elastic_modulus, 0 * area
+        rigidities = young * area * is_column, none, none, members.shear_modulus * torsion, young * weak * is_column
+        angles = 90.0 * (is_column & (members.column_web == "y"))
+        spans = positions[nodes[:, 1]] - positions[nodes[:, 0]]
+        return Beams(nodes, spans, angles, np.column_stack([*rigidities, young * strong]))
 
     def attachment(self, damper: StoreyDamper, places: np.ndarray) -> Attachment:
         """A diagonal also lengthens as the joint at its head rises past the one at its foot."""
         level = super().attachment(damper, places)
         if not damper.bay:
             return level
-        storeys = np.array(damper.levels)[places]
-        cosine, sine, joints = self._frame.diagonals(damper.direction, damper.position, damper.bay, storeys)
-        rising = sine[:, None] * self._frame.relative_rise(joints)
-        transformation = cosine[:, None] * level.transformation + rising
-        return Attachment(transformation, cosine * level.per_drift_ratio, rising, sine, joints)
+        storeys, line = np.array(damper.levels)[places], self.building.line_index(damper.direction, damper.position)
+        in_frame = self.joints[:, :, line] if damper.direction == "x" else self.joints[:, line]
+        joints = np.column_stack([in_frame[storeys - 1, damper.bay - 1], in_frame[storeys, damper.bay]])
+        span = np.diff(self.building.grid(damper.direction))[damper.bay - 1]
+        cosine, transformation = span / np.hypot(span, self.heights[storeys - 1]), self._condensation.stretch(joints)
+        rising = transformation - cosine[:, None] * level.transformation
+        return Attachment(transformation, cosine * level.per_drift_ratio, rising, joints)
 
     def member_flexibility(self, seen: Sequence[Attachment], loaded: Sequence[Attachment]) -> np.ndarray:
-        (sines, joints), (loaded_sines, loaded_joints) = (
-            [np.concatenate([getattr(each, key) for each in side]) for key in ("sines", "joints")]
-            for side in (seen, loaded)
-        )
-        return sines[:, None] * self._frame.rise_flexibility(joints, loaded_joints) * loaded_sines
+        return self._condensation.give(joints_of(seen), joints_of(loaded))

@@ -23,6 +23,6 @@ class RigidFloors(Structure):
             np.fill_diagonal(motion[1:, self.dofs("twist")], self.building.lever(direction, position))
         return motion
 
-    def edges(self, direction: str) -> tuple[float, ...]:
-        half = self.building.footprint[across(direction)] / 2
-        return () if direction == "twist" else (-half, half)
+    def edge_drifts(self, axis: str) -> list[np.ndarray]:
+        half = self.building.footprint[across(axis)] / 2
+        return [] if axis == "twist" else [self.drift(axis, edge) for edge in (-half, half)]

@@ -4,7 +4,18 @@ import re
 from itertools import groupby
 from typing import Any
 
-from damperstudio.model.fields import MAX_STOREYS, ByLevel, Keys, Levels, Number, Numbers, Spec, levels_of, spread
+from damperstudio.model.fields import (
+    MAX_STOREYS,
+    ByLevel,
+    Keys,
+    Levels,
+    Number,
+    Numbers,
+    Pairs,
+    Spec,
+    levels_of,
+    spread,
+)
 from damperstudio.model.units import UnitSystem
 
 _DIGITS = 6
@@ -45,6 +56,8 @@ def to_text(spec: Spec, value: Any, keys: Keys, units: UnitSystem) -> str:
     """A per-storey value that varies has no text."""
     if value is None:
         return ""
+    if isinstance(spec, Pairs):
+        return "; ".join(", ".join(pair) for pair in value)
     if not isinstance(spec, Number):
         return str(value)
     if isinstance(spec, Levels):
@@ -59,6 +72,8 @@ def to_text(spec: Spec, value: Any, keys: Keys, units: UnitSystem) -> str:
 def from_text(spec: Spec, text: str, keys: Keys, units: UnitSystem) -> Any:
     """Empty text is None, which gives a key its default."""
     text = text.strip()
+    if text and isinstance(spec, Pairs):
+        return [[name.strip() for name in pair.split(",")] for pair in text.strip(";").split(";")]
     if not text or not isinstance(spec, Number):
         return text or None
     if isinstance(spec, Levels):

@@ -77,7 +77,7 @@ class TuningStudy(LinearStudy):
     def check_in(self, model: ModelView) -> None:
         building = model.building(self.building)
         building.check_place("floor", self.floor or 1, self.direction)
-        if self.mode > (modes := building.storeys * len(building.axes)):
+        if self.mode > (modes := building.degrees_of_freedom):
             raise ValueError(f'mode {self.mode} is not there: building "{building.name}" has {modes}')
 
     def lacks(self, model: ModelView) -> str | None:

@@ -1,0 +1,172 @@
+"""The building that is read from an ETABS or SAP2000 text model."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+import numpy as np
+
+from damperstudio.model.buildings import Building, FileReader, HasBuildings
+from damperstudio.model.dampers import StoreyDamper
+from damperstudio.model.fields import Flag, Numbers, Pairs, PerLevel, Text
+from damperstudio.model.imported.bays import Bay
+from damperstudio.model.imported.link_scheme import link_dampers
+from damperstudio.model.imported.source import ModelFile
+from damperstudio.model.plausibility import damping_slips
+from damperstudio.model.units import TIME
+
+# A period that is further than this share from the vendor's is warned of.
+PERIOD_AGREEMENT = 0.05
+
+
+class ImportedBuilding(Building):
+    """Plan coordinates are the file's own, and `origin` is where the file's origin lies on the site."""
+
+    kind = "imported"
+    title = "Imported building"
+    has_points = True
+    has_flexible_joints = True
+
+    # These come from the file, and are no keys.
+    storeys: int = 0
+    height: PerLevel = 0.0
+    mass: PerLevel = 0.0
+    source: ModelFile | None = None
+
+    file: Annotated[str, Text("File", "The ETABS or SAP2000 model that it was read from.", editable=False)]
+    sections: Annotated[
+        tuple[tuple[str, str], ...] | None,
+        Pairs("Sections given", "The shape that stands for each of these sections of the file.", editable=False),
+    ] = None
+    vendor_periods: Annotated[
+        tuple[float, ...] | None,
+        Numbers("Vendor's periods", "Those of ETABS or SAP2000, longest first, to compare with ours.", TIME, above=0),
+    ] = None
+    take_links: Annotated[
+        bool, Flag("Take links", "The file's damper links are still to be made a scheme.", editable=False)
+    ] = True
+
+    @property
+    def imported(self) -> ModelFile:
+        if self.source is None:
+            raise ValueError("its file has not been read")
+        return self.source
+
+    @property
+    def model_file(self) -> ModelFile | None:
+        return self.source
+
+    def with_file_read(self, read: FileReader) -> Self:
+        for key in ("storeys", "height", "mass"):
+            if self.source is None and getattr(self, key):
+                raise ValueError(f"{key} comes from its file, and cannot be given")
+        source = read(self.name, self.file, dict(self.sections or ()))
+        heights = np.diff(source.description.elevations).round(9).tolist()
+        return self.replace(source=source, storeys=len(heights), height=tuple(heights), mass=source.summary.storey_mass)
+
+    @property
+    def axes(self) -> tuple[str, ...]:  # type: ignore[override]
+        return ("x", "y", "twist") if self.imported.description.active[1] else ("x",)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.imported.summary.coordinates
+
+    @property
+    def _plan_limits(self) -> np.ndarray:
+        plan = self.imported.description.positions[:, :2]
+        return np.array([plan.min(axis=0), plan.max(axis=0)])
+
+    @property
+    def footprint(self) -> tuple[float, float]:
+        x, y = np.ptp(self._plan_limits, axis=0).tolist()
+        return x, y
+
+    @property
+    def plan_centre(self) -> tuple[float, float]:
+        x, y = (self._plan_limits.mean(axis=0) + self.origin).tolist()
+        return x, y
+
+    def storey_stiffness(self, direction: str) -> np.ndarray:
+        return np.array(self.imported.summary.storey_stiffness[direction])
+
+    def rough_first_mode(self, direction: str, softest: float = 1.0) -> tuple[float, float]:
+        """Exactly: the mode with the most mass along `direction`."""
+        return self.imported.summary.first_modes[direction]
+
+    def symmetric(self) -> Self:
+        raise ValueError(f'building "{self.name}" is imported, and cannot be made symmetric')
+
+    def check(self) -> None:
+        if self.source:
+            super().check()
+
+    def check_rigid(self, floors: set[int]) -> None:
+        for floor in sorted(floors):
+            if not self.imported.summary.rigid_levels[floor]:
+                name = self.imported.description.level_names[floor]
+                raise ValueError(
+                    f'needs rigid floors, and floor {floor} ({name}) of building "{self.name}" is not on one rigid '
+                    "diaphragm; put dampers between its joints, with points"
+                )
+
+    def damper_joints(self, damper: StoreyDamper, place: int) -> tuple[int, int] | None:
+        """The joints at the two ends of one of an entry's places, if both are there."""
+        foot, head = (self.imported.description.joint_at(*end) for end in damper.ends_at(place))
+        return None if foot is None or head is None else (foot, head)
+
+    def check_points(self, ends: list[tuple[str, int]]) -> None:
+        description, joints = self.imported.description, []
+        for point, level in ends:
+            if description.plan_position(point) is None:
+                raise ValueError(f'point "{point}" is not in building "{self.name}"')
+            if level < 0:
+                raise ValueError(f'point "{point}" would lie under the base')
+            if (joint := description.joint_at(point, level)) is None:
+                floor = f"floor {level} ({description.level_names[level]})"
+                raise ValueError(f'point "{point}" has no joint on {floor} of building "{self.name}"')
+            joints.append(description.joints[joint].position)
+        if math.dist(*joints) <= description.tolerance:
+            raise ValueError(f'has no length, from point "{ends[0][0]}" to "{ends[1][0]}"')
+
+    def direction_between(self, first: str, second: str) -> str:
+        start, end = map(self.imported.description.plan_position, (first, second))
+        return "x" if start is None or end is None or not self.is_spatial else "xy"[int(np.abs(end - start).argmax())]
+
+    def default_place(self, direction: str) -> dict[str, Any]:
+        """In the bay along `direction` that runs through the most storeys; of those, the nearest the middle."""
+        centre, axis = self._plan_limits.mean(axis=0), "xy".index(direction)
+        storeys: dict[tuple[str, str], list[Bay]] = {}
+        for elevation in self.imported.elevations:
+            for bay in elevation.bays if abs(elevation.line.direction[axis]) > 0.7 else ():
+                storeys.setdefault(bay.points, []).append(bay)
+
+        def merit(bays: list[Bay]) -> tuple[int, bool, float]:
+            ends = self.imported.description.positions[list(bays[0].corners[:2]), :2]
+            is_wide = bool(np.linalg.norm(ends[1] - ends[0]) > np.median(self.each("height")))
+            return len(bays), is_wide, -float(np.abs(ends.mean(axis=0) - centre)[1 - axis])
+
+        if not storeys:
+            return {"position": float(self.imported.summary.mass_centres[-1, 1 - axis])}
+        best = max(storeys.values(), key=merit)
+        return {"points": [best[0].points], "storeys": sorted({bay.storey for bay in best})}
+
+    def with_links_taken(self, names: set[str]) -> tuple[Self, list[StoreyDamper]]:
+        if not self.take_links or not self.imported.description.dampers:
+            return self, []
+        return self.replace(take_links=False), link_dampers(self.imported.description, self.name, names)
+
+    def period_differences(self) -> np.ndarray:
+        """Each of our periods over the vendor's, less one, as far as both are known."""
+        pairs = zip(self.imported.summary.periods, self.vendor_periods or (), strict=False)
+        return np.array([ours / theirs - 1 for ours, theirs in pairs])
+
+    def cautions(self) -> Iterator[str]:
+        yield from damping_slips(self.damping.ratio)
+        yield from (words[0].lower() + words[1:].removesuffix(".") for words in self.imported.cautions)
+        apart = np.abs(self.period_differences())
+        if apart.max(initial=0) > PERIOD_AGREEMENT:
+            yield f"the period of mode {apart.argmax() + 1} is {100 * apart.max():.0f} % from the vendor's"
+
+    def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
+        return "table_notes", "take_links", *("origin",) * (len(model.buildings) == 1)

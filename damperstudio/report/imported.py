@@ -1,0 +1,100 @@
+"""What an engineer checks after an import: weight, masses, periods, mass ratios, and all that was ignored."""
+
+from collections.abc import Iterator
+from typing import Any, cast
+
+import numpy as np
+
+from damperstudio.model.buildings import Building
+from damperstudio.model.imported.building import ImportedBuilding
+from damperstudio.model.units import FORCE, GRAVITY, LENGTH, MASS, PERCENT, TIME
+from damperstudio.report.page import Axis, Column, Curve, Figure, Page, Table, View, change
+
+
+def import_numbers(building: ImportedBuilding) -> dict[str, Any]:
+    """What `damperstudio import --json` prints, in SI."""
+    source = building.imported
+    summary, description = source.summary, source.description
+    return {
+        "storeys": building.storeys,
+        "periods": summary.periods.tolist(),
+        "storey_mass": list(summary.storey_mass),
+        "dampers": len(description.dampers),
+        "ignored": description.ignored,
+        "warnings": list(source.cautions),
+        "storey_names": description.level_names[1:],
+        "storey_height": building.each("height").tolist(),
+        "weight": GRAVITY * sum(summary.storey_mass),
+        "mass_ratio": {axis: ratios.tolist() for axis, ratios in zip(building.axes, summary.mass_ratios, strict=False)},
+    }
+
+
+def import_tables(any_building: Building) -> Iterator[Table]:
+    """None, for a building that was not imported."""
+    if not any_building.model_file:
+        return
+    building = cast(ImportedBuilding, any_building)
+    summary, description, count = (
+        building.imported.summary,
+        building.imported.description,
+        len(building.imported.summary.periods),
+    )
+    modes = [Column("Mode", range(1, count + 1)), Column("Period", summary.periods, TIME)]
+    if building.vendor_periods:
+        theirs, apart = (
+            np.r_[each, np.full(count, np.nan)][:count]
+            for each in (building.vendor_periods, building.period_differences())
+        )
+        modes += [Column(description.program, theirs, TIME), Column("Difference", apart.round(4), PERCENT)]
+    for axis, ratios in zip(building.axes, summary.mass_ratios, strict=False):
+        modes.append(Column(f"Mass ratio, {axis}", ratios.round(4), PERCENT))
+    p_delta = "with" if description.p_delta or description.p_delta_from_mass else "without"
+    yield Table(f"{building.name}: modes", modes, f"As the file's modal case would find them, {p_delta} P-delta.")
+    storeys = [
+        Column("Storey", range(building.storeys, 0, -1)),
+        Column("Name", description.level_names[:0:-1]),
+        Column("Height", building.each("height")[::-1], LENGTH),
+        Column("Mass", summary.storey_mass[::-1], MASS),
+        Column("Weight", GRAVITY * np.array(summary.storey_mass[::-1]), FORCE),
+        *(
+            Column(f"Mass centre, {axis}", summary.mass_centres[::-1, k].round(4), LENGTH)
+            for k, axis in enumerate("xy")
+        ),
+        Column("Floor", ["rigid" if each else "flexible" for each in summary.rigid_levels[:0:-1]]),
+    ]
+    yield Table(f"{building.name}: storeys", storeys)
+    if sentences := [*building.imported.cautions, *description.ignored]:
+        yield Table(f"{building.name}: ignored", [Column("What the file has, and the building does not", sentences)])
+
+
+def present_import(any_building: Building, view: View) -> Page:
+    building, text = cast(ImportedBuilding, any_building), view.units.text
+    summary, description = building.imported.summary, building.imported.description
+    members = sum(bool(member.sections) for member in description.members)
+    periods = [text(period, TIME) for period in summary.periods[:3]]
+    for mode, theirs in enumerate((building.vendor_periods or ())[: len(periods)]):
+        periods[mode] += f" ({change(summary.periods[mode], theirs).replace('no change', '0 %')})"
+    weight = text(GRAVITY * sum(summary.storey_mass), FORCE, 4)
+    headline = [
+        f"{building.storeys} storey{'s' * (building.storeys > 1)}, weighing {weight}. "
+        f"Periods {', '.join(periods)}{f', against those of {description.program}' * bool(building.vendor_periods)}.",
+        f"{members} members, {sum(bool(area.section) for area in description.areas)} floors and walls, and "
+        f"{len(description.dampers)} damper links. The tables list what was ignored.",
+        *building.imported.cautions,
+    ]
+    storeys, modes = np.arange(1, building.storeys + 1), np.arange(1, len(summary.periods) + 1)
+    masses = Curve("", np.array(summary.storey_mass), storeys, 0, "marked")
+    sums = [
+        Curve(axis, modes, ratios.cumsum(), k, "marked")
+        for k, (axis, ratios) in enumerate(zip(building.axes, summary.mass_ratios, strict=False))
+    ]
+    figures = [
+        Figure("Storey mass", Axis("Mass", MASS, from_zero=True), Axis("Storey", whole=True), [masses]),
+        Figure(
+            "Mass in the first modes",
+            Axis("Modes", whole=True),
+            Axis("Share of the mass", PERCENT, from_zero=True),
+            sums,
+        ),
+    ]
+    return Page(headline, {"Mass": figures}, list(import_tables(building)))
