@@ -6,7 +6,7 @@ import damperstudio
 from builders import EL_CENTRO, HISTORY, MODES
 
 E, POISSON = 2e11, 0.25
-DAMPING = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 2]}
+DAMPING = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, 3]}
 
 
 def e2k(*records, heights=(3.0,), units='"N" "M"', version="20.1.0", mass='INCLUDEADDEDMASS "Yes"'):

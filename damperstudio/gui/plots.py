@@ -169,6 +169,7 @@ class Plot(pg.PlotWidget):
             plot.vb.addItem(item)
             if text:
                 self._legend.addItem(item, text)
+        self._legend.layout.activate()  # or its entries lie on each other, in a plot that was hidden
 
     def _shown(self, values: np.ndarray, axis: Axis) -> np.ndarray:
         return shown(values, axis, self.units)

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
 
 from damperstudio.gui.widgets import button, combo, configured, fill, label
 from damperstudio.model.units import DEFAULT_UNITS, UnitSystem
@@ -28,6 +28,11 @@ class TextCells(QAbstractTableModel):
         self.rows = rows
         self.endResetModel()
 
+    @property
+    def are_sentences(self) -> bool:
+        """A table of one column is a list of them, and they wrap."""
+        return len(self.rows[0]) == 1
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.rows) - 1
 
@@ -36,7 +41,8 @@ class TextCells(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.TextAlignmentRole:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            side = Qt.AlignmentFlag.AlignLeft if self.are_sentences else Qt.AlignmentFlag.AlignRight
+            return side | Qt.AlignmentFlag.AlignVCenter
         return self.rows[index.row() + 1][index.column()] if role == Qt.ItemDataRole.DisplayRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
@@ -78,6 +84,9 @@ class Tables(QWidget):
         self.cells.set_rows(table.cells(self._units) if table else [[]])
         self.note.setText(table.note if table else "")
         self.note.setVisible(bool(self.note.text()))
+        modes, wraps = QHeaderView.ResizeMode, self.cells.are_sentences
+        self.view.horizontalHeader().setSectionResizeMode(modes.Stretch if wraps else modes.Interactive)
+        self.view.verticalHeader().setSectionResizeMode(modes.ResizeToContents if wraps else modes.Interactive)
         self.view.resizeColumnsToContents()
 
     def copy_all(self) -> None:

@@ -53,7 +53,7 @@ def write_script(model: Model, study: Study, path: Path) -> None:
         "NOTES = [" + "".join(f"\n    {literal(note)}," for note in dict.fromkeys(writer.notes)) + "\n]",
         f"LONGEST_STEP = {writer.step:.3g}  # s; halve it to see that the answers have converged",
         f"ALGORITHM = {('ModifiedNewton', '-factoronce') if linear else (writer.algorithm,)}",
-        f"SOLVER = {literal('UmfPack' if writer.meshes else 'BandGeneral')}",
+        f"SOLVER = {literal('UmfPack' if any(mesh.is_large for mesh in writer.meshes.values()) else 'BandGeneral')}",
     ]
     data = ["# By name: the time step, and each component's direction and scaled accelerations.", "RECORDS = {"]
     for excitation in excitations(records, getattr(study, "components", "") == "pairs"):

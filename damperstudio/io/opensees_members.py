@@ -33,6 +33,11 @@ class MeshScript:
         self._mesh = replace(solution.mesh, positions=positions)
         self._transformation, self._independent = transformation(self._mesh)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether a sparse solver is likely to beat a banded one."""
+        return len(self._independent) > 3000
+
     def lines(self, number: int, alpha: float, beta: float) -> Iterator[str]:
         """They leave the joints in j<number>, and the floors in b<number>."""
         nodes, (held, stiff) = f"j{number}", self._supports()

@@ -8,7 +8,7 @@ import numpy as np
 from damperstudio.model.buildings import Building
 from damperstudio.model.imported.building import ImportedBuilding
 from damperstudio.model.units import FORCE, GRAVITY, LENGTH, MASS, PERCENT, TIME
-from damperstudio.report.page import Axis, Column, Curve, Figure, Page, Table, View, change
+from damperstudio.report.page import Column, Page, Table, View, change
 
 
 def import_numbers(building: ImportedBuilding) -> dict[str, Any]:
@@ -82,19 +82,4 @@ def present_import(any_building: Building, view: View) -> Page:
         f"{len(description.dampers)} damper links. The tables list what was ignored.",
         *building.imported.cautions,
     ]
-    storeys, modes = np.arange(1, building.storeys + 1), np.arange(1, len(summary.periods) + 1)
-    masses = Curve("", np.array(summary.storey_mass), storeys, 0, "marked")
-    sums = [
-        Curve(axis, modes, ratios.cumsum(), k, "marked")
-        for k, (axis, ratios) in enumerate(zip(building.axes, summary.mass_ratios, strict=False))
-    ]
-    figures = [
-        Figure("Storey mass", Axis("Mass", MASS, from_zero=True), Axis("Storey", whole=True), [masses]),
-        Figure(
-            "Mass in the first modes",
-            Axis("Modes", whole=True),
-            Axis("Share of the mass", PERCENT, from_zero=True),
-            sums,
-        ),
-    ]
-    return Page(headline, {"Mass": figures}, list(import_tables(building)))
+    return Page(headline, tables=list(import_tables(building)))

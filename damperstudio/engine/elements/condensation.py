@@ -44,6 +44,10 @@ class Condensation:
         """(k, m): quantities that are `rows` (k, 6 · nodes) of the displacements, from the coordinates."""
         return np.asarray((rows @ self._flexibility.transformation) @ self._shapes @ self.stiffness)
 
+    def held(self, loads: np.ndarray | sparse.sparray) -> np.ndarray:
+        """As `Flexibility.solve`, with every coordinate held at zero."""
+        return np.asarray(self._flexibility.solve(loads) - self._shapes @ (self.stiffness @ (loads.T @ self._shapes).T))
+
     def _indices(self, pairs: np.ndarray) -> np.ndarray:
         """Where each pair of nodes is among those that have been solved for."""
         wanted = [(first, second) for first, second in pairs.tolist()]

@@ -94,7 +94,9 @@ class _Cells(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
-            return str(self.levels[self.places[section]]) if role == Qt.ItemDataRole.DisplayRole else None
+            place, pairs = self.places[section], self.keys.get("points") or ()
+            points = "  " + "–".join(pairs[place * len(pairs) // len(self.levels)]) if len(pairs) > 1 else ""
+            return f"{self.levels[place]}{points}" if role == Qt.ItemDataRole.DisplayRole else None
         spec = self.columns[section][1]
         if role == Qt.ItemDataRole.DisplayRole:
             return self._headings[section]

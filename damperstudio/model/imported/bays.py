@@ -1,5 +1,6 @@
 """The grid lines of an imported building, and the bays along each: where a diagonal damper can go."""
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def _columns(description: Description) -> list[tuple[int, int, int]]:
 
 
 def grid_elevations(description: Description) -> list[GridElevation]:
-    """The file's grid lines that have a bay; and one along x or y for each row of columns that is on none of them."""
+    """The file's grid lines that have a bay; and a line for each row of columns that is on none of them."""
     columns = np.array(_columns(description), int).reshape(-1, 3)
     plan, heights = description.positions[columns[:, 1], :2], np.diff(description.elevations)
     # Each place in plan keeps one name all the way up.
@@ -61,6 +62,16 @@ def grid_elevations(description: Description) -> list[GridElevation]:
             lines.append(
                 GridLine(f"{'xy'[axis]} = {value:g} m", (value, 0.0) if axis == 0 else (0.0, value), direction)
             )
+    # Then along any beam between two columns, which finds the faces that are askew.
+    heads = dict(zip(columns[:, 2].tolist(), map(tuple, plan.round(3)), strict=True))
+    spans = {
+        tuple(sorted(heads[joint] for joint in each.joints))
+        for each in description.members
+        if set(each.joints) <= heads.keys()
+    }
+    for start, end in sorted(span for span in spans if span[0] != span[1]):
+        x, y = np.subtract(end, start) / math.dist(start, end)
+        lines.append(GridLine(f"points {names[start]} to {names[end]}", (start[0], start[1]), (x, y)))
     for line in lines:
         (along, off), bays = line_coordinates(line, plan), []
         on = np.flatnonzero(np.abs(off) <= ON_LINE)

@@ -27,7 +27,17 @@ from damperstudio.model.units import NUMBER, Dimension
 
 _MOST_VALUES = 500
 # These would change the number of results, or have no effect on them.
-_FIXED = ("storeys", "floors", "up_to", "upper_factor", "lower_factor")
+_FIXED = (
+    "storeys",
+    "floors",
+    "up_to",
+    "upper_factor",
+    "lower_factor",
+    "points",
+    "storeys_down",
+    "sections",
+    "vendor_periods",
+)
 _SIZE = "size"
 
 
@@ -88,8 +98,9 @@ class ParameterStudy(SuiteStudy):
             return cast(dict[str, Number], own)
         (target,) = self.targets(model)
         numbers = dict(_numbers(target, target.irrelevant_in(model)))
-        first = {_SIZE: numbers[target.sized[0]]} if isinstance(target, Damper) else {"mass": numbers["mass"]}
-        return first | numbers
+        if isinstance(target, Damper):
+            return {_SIZE: numbers[target.sized[0]]} | numbers
+        return dict(sorted(numbers.items(), key=lambda entry: entry[0] != "mass"))
 
     def key_in(self, model: ModelView) -> str:
         return self.key or next(iter(self.options(model)))

@@ -1,8 +1,9 @@
 """The coordinates that an imported building's mass is kept on. Everything is in SI.
 
 The first are each floor's mean motion, weighted by mass: along x, along y, and in twist about its mass centre. Where
-all the mass is on rigid floors, these are exact. Otherwise, what they lack of each mode that matters is a further
-coordinate. All are orthogonal in the mass, so that the mass matrix stays diagonal.
+all the mass is on rigid floors, these are exact. Otherwise, further coordinates are the low modes with the floors held,
+as in Craig and Bampton's method, and whatever is still lacking of a mode that matters. All are orthogonal in the mass,
+so that the mass matrix stays diagonal.
 """
 
 from typing import NamedTuple

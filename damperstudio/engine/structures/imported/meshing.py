@@ -63,7 +63,7 @@ class Meshing:
             if member.splits_at_joints and abs(span[2]) > STEEP * np.linalg.norm(span):
                 shares += [share for z in description.elevations if 0 < (share := (z - start[2]) / span[2]) < 1]
             points += [start + share * span for share in shares]
-        crossing = is_real & [member.splits_at_crossings for member in description.members]
+        crossing = is_real & np.array([member.splits_at_crossings for member in description.members], bool)
         return self._nodes.add(np.array([*points, *_crossings(ends[crossing], description.tolerance)]).reshape(-1, 3))
 
     def _anchors(self, inner: list[int]) -> np.ndarray:

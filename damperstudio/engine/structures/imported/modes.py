@@ -1,5 +1,6 @@
 """The lowest natural modes of a whole mesh."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from damperstudio.engine.control import Control
-from damperstudio.engine.elements.stiffness import Flexibility
 
 # Up to this many degrees of freedom with mass, every mode is found at once.
-_MOST_DENSE = 400
+_MOST_DENSE = 200
+MOST_MODES = 128
+
+Solve = Callable[[np.ndarray], np.ndarray]
 
 
 class Modes(NamedTuple):
@@ -19,7 +22,6 @@ class Modes(NamedTuple):
 
     squares: np.ndarray  # (modes,) ω², in 1/s²
     shapes: np.ndarray  # (6 · nodes, modes), each with a modal mass of 1
-    are_all: bool
 
     @property
     def periods(self) -> np.ndarray:
@@ -42,23 +44,35 @@ def _mass_root(mass: sparse.csr_array) -> sparse.csc_array:
     return sparse.hstack(parts, format="csc")
 
 
-def lowest_modes(flexibility: Flexibility, masses: np.ndarray, count: int, control: Control) -> Modes:
-    """Up to `count` modes, from the eigenvalues of LᵀK⁻¹L. `masses` (6 · nodes,) must have some that can move."""
-    transformation = flexibility.transformation
-    root = _mass_root((transformation.T @ sparse.diags_array(masses) @ transformation).tocsr())
-    rank = root.shape[1]
+class Eigenproblem:
+    """Modes from the eigenvalues of LᵀK⁻¹L. `masses` (6 · nodes,) must have some that can move.
 
-    def product(vector: np.ndarray) -> np.ndarray:
-        control.check()
-        return np.asarray(root.T @ flexibility.solve(root @ vector))
+    `transformation` gives all the displacements from the independent ones.
+    """
 
-    if rank <= max(_MOST_DENSE, 2 * count):
-        matrix = root.T @ flexibility.solve(root)
-        values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
-    else:
-        start = np.random.default_rng(0).standard_normal(rank)
-        values, vectors = eigsh(LinearOperator((rank, rank), product, dtype=float), count, v0=start, tol=1e-8)
-    order = np.argsort(-np.abs(values))[:count]
-    order = order[np.abs(values[order]) > 1e-14 * np.abs(values).max()]  # the rest is rounding
-    shapes = transformation @ flexibility.solve(root @ vectors[:, order]) / values[order]
-    return Modes(1 / values[order], shapes, len(order) < count or count >= rank)
+    def __init__(self, transformation: sparse.csr_array, masses: np.ndarray, control: Control) -> None:
+        self._transformation, self._control = transformation, control
+        self._root = _mass_root((transformation.T @ sparse.diags_array(masses) @ transformation).tocsr())
+        self.rank = self._root.shape[1]
+
+    def lowest(self, solve: Solve, count: int, is_enough: Callable[[Modes], bool]) -> Modes:
+        """`count` modes, or twice as many as often as it takes to have enough. `solve` applies K⁻¹."""
+        root, rank, dense = self._root, self.rank, None
+
+        def product(vector: np.ndarray) -> np.ndarray:
+            self._control.check()
+            return np.asarray(root.T @ solve(root @ vector))
+
+        while True:
+            count = min(count, MOST_MODES)
+            if rank <= max(_MOST_DENSE, 3 * count):
+                values, vectors = dense = dense or np.linalg.eigh(root.T @ solve(root))
+            else:
+                start = np.random.default_rng(0).standard_normal(rank)
+                values, vectors = eigsh(LinearOperator((rank, rank), product, dtype=float), count, v0=start, tol=1e-8)
+            order = np.argsort(-np.abs(values))[:count]
+            order = order[np.abs(values[order]) > 1e-14 * np.abs(values).max()]  # the rest is rounding
+            modes = Modes(1 / values[order], self._transformation @ solve(root @ vectors[:, order]) / values[order])
+            if len(order) < count or count >= min(rank, MOST_MODES) or is_enough(modes):
+                return modes
+            count *= 2

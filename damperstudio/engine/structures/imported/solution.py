@@ -9,6 +9,7 @@ from damperstudio.engine.control import Control
 from damperstudio.engine.elements.condensation import Condensation
 from damperstudio.engine.elements.mesh import Springs
 from damperstudio.engine.elements.stiffness import Flexibility, Stiffness, geometric_springs
+from damperstudio.engine.structures.damping import natural_frequencies
 from damperstudio.engine.structures.imported.coordinates import (
     AXES,
     Coordinate,
@@ -20,20 +21,23 @@ from damperstudio.engine.structures.imported.coordinates import (
 )
 from damperstudio.engine.structures.imported.loads import Loads, moved_to
 from damperstudio.engine.structures.imported.meshing import Meshing, axial_springs
-from damperstudio.engine.structures.imported.modes import Modes, lowest_modes
+from damperstudio.engine.structures.imported.modes import Eigenproblem, Modes
 from damperstudio.model.imported.description import Description, ModelError
 from damperstudio.model.units import GRAVITY
 
 # Modes are found until they have this share of the mass that can move along each axis, or reach this frequency in
 # rad/s.
-_ENOUGH_MASS, _RIGID_FREQUENCY, _MOST_MODES = 0.95, 2 * np.pi * 33, 192
+_ENOUGH_MASS, _RIGID_FREQUENCY = 0.9, 2 * np.pi * 33
+# With the floors held, the modes under this frequency in rad/s are kept too, since a damper's force can excite them.
+_LOCAL_FREQUENCY = 2 * np.pi * 20
 # The first modes matter, and so does any later one with this share of the mass.
 FIRST_MODES, _TELLING_MASS = 12, 1e-3
 # A motion is a mechanism if the springs that stabilise the mesh take this share of its strain energy.
 _MECHANISM = 0.01
-# A floor with no mass is given just enough to vibrate at this frequency in rad/s, with the others held.
+# A floor with no mass is given enough to vibrate at this frequency in rad/s, or higher, with the others held.
 _MASSLESS_FREQUENCY = 1000.0
 _RIGID_SHARE = 0.75  # of a floor's mass, on one diaphragm, that makes it rigid
+_PERIOD_TOLERANCE = 0.005
 _KEPT = 3
 
 _solved: dict[Description, "Solution"] = {}
@@ -76,8 +80,9 @@ class Solution:
         flexibility = self._stiffness.factorised(self.geometric) if self.geometric else elastic
         control.announce("Finding the modes")
         control.report(2, 4)
-        self.modes = self._enough_modes(flexibility, control)
-        self.file_modes = self._with_links(control) or self.modes
+        self._eigenproblem = Eigenproblem(flexibility.transformation, self.moving.ravel(), control)
+        self.modes = self._stable_modes(flexibility, max(description.modes, 2 * FIRST_MODES))
+        self.file_modes = self._with_links() or self.modes
         control.announce("Condensing to the floors")
         control.report(3, 4)
         self._reduce(flexibility, elastic)
@@ -152,8 +157,8 @@ class Solution:
             raise self._refuse_motion(displacements, "{place} is part of a mechanism: nothing carries its P-delta load")
         return [geometric_springs(self.mesh, displacements)]
 
-    def _stable_modes(self, flexibility: Flexibility, count: int, control: Control) -> Modes:
-        modes = lowest_modes(flexibility, self.moving.ravel(), count, control)
+    def _stable_modes(self, flexibility: Flexibility, count: int) -> Modes:
+        modes = self._eigenproblem.lowest(flexibility.solve, count, self._has_enough_mass)
         stabilised = self._stiffness.stabilising @ modes.shapes**2 > _MECHANISM * np.abs(modes.squares)
         if stabilised.any():
             words = "{place} is part of a mechanism: nothing holds it {way}. Check the releases and supports around it"
@@ -173,27 +178,18 @@ class Solution:
             ratios.append(whole.mass * (whole.weights @ modes.shapes[whole.dofs]) ** 2 * (axis in self.axes))
         return np.array(ratios)
 
-    def _enough_modes(self, flexibility: Flexibility, control: Control) -> Modes:
-        count = min(max(self.description.modes, 2 * FIRST_MODES), _MOST_MODES)
-        while True:
-            modes = self._stable_modes(flexibility, count, control)
-            shares = self.mass_ratios(modes)[:2].sum(axis=1)[self.moving[:, :2].any(axis=0)]
-            if modes.are_all or shares.min() >= _ENOUGH_MASS or modes.squares[-1] > _RIGID_FREQUENCY**2:
-                return modes
-            if count == _MOST_MODES:
-                return modes
-            count = min(2 * count, _MOST_MODES)
+    def _has_enough_mass(self, modes: Modes) -> bool:
+        shares = self.mass_ratios(modes)[:2].sum(axis=1)[self.moving[:, :2].any(axis=0)]
+        return bool(shares.min() >= _ENOUGH_MASS or modes.squares[-1] > _RIGID_FREQUENCY**2)
 
-    def _with_links(self, control: Control) -> Modes | None:
+    def _with_links(self) -> Modes | None:
         """The modes as the file's modal case has them, if its dampers have an effective stiffness there."""
         links = self.description.dampers
         if not any(link.effective_stiffness for link in links):
             return None
         pairs = self.meshing.of_joint[np.array([link.joints for link in links])]
         springs = axial_springs(self.mesh.positions, pairs, np.array([link.effective_stiffness for link in links]))
-        return self._stable_modes(
-            self._stiffness.factorised([*self.geometric, springs]), len(self.modes.squares), control
-        )
+        return self._stable_modes(self._stiffness.factorised([*self.geometric, springs]), len(self.modes.squares))
 
     def _floor(self, level: int) -> tuple[np.ndarray, list[Coordinate], bool]:
         """A level's mass centre, its coordinates along `axes`, and whether it is rigid.
@@ -215,6 +211,15 @@ class Solution:
         is_one_point = np.count_nonzero(sideways) == 1 and len(joints) == 1
         return centre, coordinates, bool(on_diaphragm >= _RIGID_SHARE * sideways.sum() or is_one_point)
 
+    def _condensed(self, flexibility: Flexibility, coordinates: list[Coordinate]) -> tuple[np.ndarray, Condensation]:
+        """Which of the coordinates the supports leave free, and the mesh condensed to those."""
+        weights = (flexibility.transformation.T @ as_matrix(coordinates, self.mesh.size)).tocsc()
+        free = _independent_columns((weights.T @ weights).toarray())
+        try:
+            return free, Condensation(flexibility, weights[:, free], self.mesh.positions)
+        except np.linalg.LinAlgError:
+            raise ModelError("is unstable, or its stiffnesses differ too widely to solve") from None
+
     def _reduce(self, flexibility: Flexibility, elastic: Flexibility) -> None:
         centres, by_level, rigid = zip(*map(self._floor, range(len(self.floor_nodes))), strict=True)
         self.centres, self.is_rigid, self.base = np.array(centres), rigid, by_level[0]
@@ -224,31 +229,48 @@ class Solution:
         self.matters = self.mass_ratios(self.modes).max(axis=0) >= _TELLING_MASS
         self.matters[:FIRST_MODES] = True
         self.matters &= self.modes.squares <= max(_RIGID_FREQUENCY**2, self.modes.squares[0])
-        coordinates += further_coordinates(coordinates, self.moving.ravel(), self.modes.shapes[:, self.matters])
+        self.free, self.condensation = self._condensed(flexibility, coordinates)
+        shapes = [self.modes.shapes[:, self.matters]]
+        if self._eigenproblem.rank > sum(coordinates[k].mass > 0 for k in self.free):
+            local = self._eigenproblem.lowest(
+                self.condensation.held, 4, lambda modes: modes.squares[-1] > _LOCAL_FREQUENCY**2
+            )
+            shapes.insert(0, local.shapes[:, np.abs(local.squares) < _LOCAL_FREQUENCY**2])
+        if further := further_coordinates(coordinates, self.moving.ravel(), np.hstack(shapes)):
+            coordinates += further
+            self.free, self.condensation = self._condensed(flexibility, coordinates)
+        plain = self._condensed(elastic, coordinates)[1] if self.geometric else self.condensation
         self.coordinates, weights = coordinates, as_matrix(coordinates, self.mesh.size)
-        on_independent = (flexibility.transformation.T @ weights).tocsc()
-        self.free = _independent_columns((on_independent.T @ on_independent).toarray())
-        try:
-            self.condensation = Condensation(flexibility, on_independent[:, self.free], self.mesh.positions)
-            plain = Condensation(elastic, on_independent[:, self.free], self.mesh.positions) if self.geometric else None
-        except np.linalg.LinAlgError:
-            raise ModelError("is unstable, or its stiffnesses differ too widely to solve") from None
 
         own, count = np.ix_(self.free, self.free), len(coordinates)
         self.mass, self.stiffness = np.array([each.mass for each in coordinates]), np.zeros((count, count))
         self.stiffness[own] = self.condensation.stiffness
-        real = self.mass > 0
-        held = ~np.isin(np.arange(count), self.free)
-        self.mass[~real] = self.stiffness.diagonal()[~real] / _MASSLESS_FREQUENCY**2
-        # A floor that is held goes with the ground, as a token mass on a stiff spring of its own.
-        self.mass[held] = 1e-6 * self.mass[real].max()
-        self.stiffness[held, held] = self.mass[held] * _MASSLESS_FREQUENCY**2
+        self._add_token_masses(held=~np.isin(np.arange(count), self.free))
         self.elastic_stiffness = self.stiffness.copy()
-        self.elastic_stiffness[own] = (plain or self.condensation).stiffness
+        self.elastic_stiffness[own] = plain.stiffness
         self.influence = {}
         for k, axis in enumerate(self.axes[:2]):
             self.influence[axis] = weights.T @ (np.arange(self.mesh.size) % 6 == k)
             self.influence[axis][:floors] = np.arange(floors) // (floors // len(self.axes)) == k
+
+    def _add_token_masses(self, held: np.ndarray) -> None:
+        """To the floors that have none, as large as leaves the periods true. It also sets `period_error`.
+
+        A floor that is `held` (m,) goes with the ground, on a stiff spring of its own.
+        """
+        massless = (self.mass == 0) & ~held
+        self.mass[held] = 1e-6 * self.mass.max()
+        self.stiffness[held, held] = self.mass[held] * _MASSLESS_FREQUENCY**2
+        wanted = np.sqrt(self.modes.squares[self.matters, None])
+        for frequency in _MASSLESS_FREQUENCY * 2.0 ** np.arange(8):
+            self.mass[massless] = self.stiffness.diagonal()[massless] / frequency**2
+            errors = np.abs(wanted / natural_frequencies(self.mass, self.stiffness) - 1).min(axis=1)
+            self.period_error = float(errors.max())
+            if self.period_error <= _PERIOD_TOLERANCE / 2 or not massless.any():
+                break
+        if self.period_error > _PERIOD_TOLERANCE:
+            apart = f"{100 * self.period_error:.2g} %"
+            self.notes.append(f"A period of the reduced building is {apart} from that of the whole model.")
 
     def widened(self, rows: np.ndarray) -> np.ndarray:
         """(…, m), from rows on the coordinates that are free."""

@@ -17,7 +17,6 @@ from damperstudio.model.imported.building import ImportedBuilding
 from damperstudio.model.imported.source import Summary
 from damperstudio.model.site import across
 
-_PERIOD_TOLERANCE = 0.005
 # A damper's end is loose if it gives this many times as much as the storey does.
 _LOOSE = 1e4
 
@@ -148,10 +147,6 @@ def summary_of(solution: Solution) -> Summary:
     count = max(description.modes, FIRST_MODES)
     by_level = np.bincount(solution.levels, solution.masses[:, :2].max(axis=1), storeys + 1)
     reduced = natural_frequencies(solution.mass, solution.stiffness)
-    error = np.abs(np.sqrt(solution.modes.squares[solution.matters, None]) / reduced - 1).min(axis=1).max()
-    cautions = list(solution.notes)
-    if error > _PERIOD_TOLERANCE:
-        cautions.append(f"A period of the reduced building is {100 * error:.2g} % from that of the whole model.")
     stiffness, shapes = {}, mode_shapes(solution.mass, solution.stiffness)
     first_modes = {}
     for k, (axis, influence) in enumerate(solution.influence.items()):
@@ -172,6 +167,6 @@ def summary_of(solution: Solution) -> Summary:
         nodes=len(solution.mesh.positions),
         elements=len(solution.mesh.beams.nodes) + sum(len(shells.nodes) for shells in solution.mesh.shells),
         coordinates=len(solution.mass),
-        period_error=float(error),
-        cautions=tuple(cautions),
+        period_error=solution.period_error,
+        cautions=tuple(solution.notes),
     )
