@@ -22,7 +22,7 @@ _COMMON = Path("/usr/share/common-licenses")
 def write_licences(contents: Path, fonts: list[Path], path: Path) -> None:
     """`contents` is PyInstaller's list of what it collected."""
     sources = [Path(entry[1]) for entry in ast.literal_eval(contents.read_text(encoding="utf-8"))[0]]
-    texts = [*_records(), *_python(), *_system([*sources, *fonts])]
+    texts = [*_bundled(), *_python(), *_system([*sources, *fonts])]
     # Debian's notices, and some wheels', only name these.
     texts += [
         (f"The text of {each.name}", each.read_text()) for each in sorted(_COMMON.glob("*")) if not each.is_symlink()
@@ -31,10 +31,10 @@ def write_licences(contents: Path, fonts: list[Path], path: Path) -> None:
     path.write_text(_INTRODUCTION + "".join(f"\n{rule}\n{name}\n{rule}\n{text}\n" for name, text in texts), "utf-8")
 
 
-def _records() -> Iterator[tuple[str, str]]:
-    for path in sorted((ROOT / "resources/records").glob("*")):
+def _bundled() -> Iterator[tuple[str, str]]:
+    for path in sorted((ROOT / "resources").glob("*/*")):
         if path.suffix in (".md", ".txt"):
-            yield f"Bundled records: {path.name}", path.read_text(encoding="utf-8")
+            yield f"Bundled {path.parent.name}: {path.name}", path.read_text(encoding="utf-8")
 
 
 def _python() -> Iterator[tuple[str, str]]:

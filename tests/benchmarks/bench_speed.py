@@ -22,7 +22,7 @@ PEAKS = {**HISTORY, "keep": "peaks", "components": "pairs"}
 PAIRS = [{"name": entry.name, "bundled": entry.name, "pga": 3.9} for entry in library.entries()[1:23]]
 EDGES = {"South": ("x", -12), "North": ("x", 12), "West": ("y", -20), "East": ("y", 20)}
 RAYLEIGH = {"kind": "rayleigh", "ratio": 0.02, "periods": [2.2, 0.5]}
-PEER_STEP, PEER_STEPS = 0.01, 200
+PEER_STEP = 0.01
 
 
 def at_edges(storeys, **keys):
@@ -42,11 +42,11 @@ def office(storeys=12, study=PEAKS, records=PAIRS, **keys):
     return project(frame, at_edges(storeys, **{"bay": 2, "brace_stiffness": 4e8, **keys}), [study], records)
 
 
-def peer_time(opened, folder):
+def peer_time(opened, folder, steps=200, solvers=("BandSPD", "ProfileSPD", "BandGeneral", "UmfPack")):
     """OpenSeesPy on the full frame, with one factorisation and no iteration, extrapolated to every pair."""
     damperstudio.export(opened, folder / "office.py")
     script, per_step = runpy.run_path(str(folder / "office.py")), []
-    for solver in ("BandSPD", "ProfileSPD", "BandGeneral", "UmfPack"):
+    for solver in solvers:
         script["build"]()
         dt, components = next(iter(script["RECORDS"].values()))
         for dof, (_, samples) in enumerate(components, start=1):
@@ -59,7 +59,7 @@ def peer_time(opened, folder):
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
         if ops.analyze(1, PEER_STEP) == 0:
-            per_step.append(best_time(lambda: ops.analyze(PEER_STEPS, PEER_STEP), 1) / PEER_STEPS)
+            per_step.append(best_time(lambda: ops.analyze(steps, PEER_STEP), 1) / steps)
     duration = sum(dt * (len(components[0][1]) - 1) for dt, components in script["RECORDS"].values())
     return min(per_step) * duration / PEER_STEP
 

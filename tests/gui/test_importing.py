@@ -73,7 +73,8 @@ def test_points_are_typed_and_a_double_click_removes_one_device_of_several(impor
     ui.menu("Viscous damper")
     ui.type("points", "00, 10; 10, 20")
     ui.choose(ui.window.drawing.chooser, "Elevation on 1")
-    assert len(devices := ui.window.drawing.scene.devices) == 8
+    devices = ui.window.drawing.scene.devices
+    assert len(devices) == 8
     ui.qtbot.mouseDClick(ui.window.drawing, LEFT, pos=ui.point_on_drawing(devices[5].points))
     assert ui.model.dampers[0].count == (1, 1, 1, 1, 1, 0, 1, 1)
     assert "is not in building" in ui.type("points", "00, 77").error.text()

@@ -15,9 +15,9 @@ X, Y = ({"direction": direction, "position": 0, "stiffness": 1e8} for direction 
 
 def test_sections():
     # The first is a rolled shape whose tables, less its fillets, give these figures in cm.
-    assert section("H400x400x13x21") == approx((214.54e-4, 65362e-8, 22407e-8, 273.2e-8), rel=1e-3)
-    assert section("box 300×300×10") == approx((0.3**2 - 0.28**2, *[(0.3**4 - 0.28**4) / 12] * 2, 0.29**3 * 0.01))
-    assert section("RECT600x300") == approx((0.18, 0.0054, 0.00135, 0.229 * 0.6 * 0.3**3), rel=2e-3)
+    assert section("H400x400x13x21")[:4] == approx((214.54e-4, 65362e-8, 22407e-8, 273.2e-8), rel=1e-3)
+    assert section("box 300×300×10")[:4] == approx((0.3**2 - 0.28**2, *[(0.3**4 - 0.28**4) / 12] * 2, 0.29**3 * 0.01))
+    assert section("RECT600x300")[:4] == approx((0.18, 0.0054, 0.00135, 0.229 * 0.6 * 0.3**3), rel=2e-3)
     members = [{"up_to": 3, "column": {"A": "200 cm^2", "I": 6e-4, "J": 1e-6}, "beam": "A=1, I=2, Iweak=3, J=4"}]
     built = project(frame(members=members)).model.buildings[0]
     assert (*built.sections("column")[0], *built.sections("beam")[0]) == approx((0.02, 6e-4, 6e-4, 1e-6, 1, 2, 3, 4))
@@ -28,7 +28,7 @@ def test_sections():
     [
         (plan(line=[{**X, "stiffness": [1, 2]}]), [], "line number 1: stiffness is a list of 2, for 4 storeys"),
         (frame(members=[{"up_to": 2, "column": "RECT400x400", "beam": "RECT400x400"}]), [], "reach up to storey 2"),
-        (frame(members=[{"up_to": 3, "column": "W14x90", "beam": "RECT400x400"}]), [], '"W14x90" is not a section'),
+        (frame(members=[{"up_to": 3, "column": "W14x91", "beam": "RECT400x400"}]), [], '"W14x91" is not a section'),
         (frame(members=[{"up_to": 3, "column": "H13x21x400x400", "beam": "RECT400x400"}]), [], "too thick"),
         (frame(200, bays_x=[5] * 30, bays_y=[5] * 30), [], "too large to condense"),
         (frame(), [{**V, "bay": 1, "position": 1}], "on no frame"),

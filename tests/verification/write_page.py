@@ -1,4 +1,9 @@
-"""Writes docs/verification.md: our answers beside the five papers' and OpenSees's. It takes about a minute."""
+"""Writes docs/verification.md: our answers beside the five papers' and OpenSees's. It takes a few minutes.
+
+python tests/verification/write_page.py [FOLDER]
+
+Without a folder of real models, as real_models.py describes it, their part of the page is left as it is.
+"""
 
 import sys
 import tempfile
@@ -8,6 +13,8 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import papers
+import real_models
+import test_imported_opensees
 import test_opensees
 from test_chopra import PEAKS
 
@@ -52,6 +59,54 @@ def opensees():
         force = max(error_of(ours["dampers"][d]["peak_force"], values) for d, values in theirs["peak_force"].items())
         rows.append((name.capitalize(), f"{100 * drift:.2f}", f"{100 * force:.2f}"))
     yield table(("Model", "Drift (%)", "Device force (%)"), rows)
+
+
+def imported():
+    yield "## Imported buildings"
+    yield (
+        "The shell passes the patch test. On MacNeal and Harder's cantilevers it is within 2 % out of its plane and "
+        "when twisted. In its plane it is 2.4 % too stiff with rectangles, 9 % with parallelograms and 12 % with "
+        "trapezoids. **Walls have no vendor's figure.** These are the periods of an eight-storey core, a channel with "
+        "lips, beside a separate OpenSeesPy model of ASDShellQ4 elements:"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        rows = {
+            f"Ours: {name.lower()}": test_imported_opensees.core_periods(Path(folder), mesh)
+            for name, mesh in test_imported_opensees.MESHES.items()
+        }
+    rows = {"OpenSees: 0.5 m": test_imported_opensees.core_periods_in_opensees(), **rows}
+    yield table(
+        ("Mesh", "Mode 1 (s)", "Mode 2", "Mode 3"),
+        [(name, *(f"{each:.4f}" for each in own)) for name, own in rows.items()],
+    )
+
+
+def real():
+    if len(sys.argv) < 2:
+        page = (MANUAL / "verification.md").read_text(encoding="utf-8")
+        yield real_models.HEADING + page.partition(real_models.HEADING)[2].partition("\n\n## ")[0]
+        return
+    yield real_models.HEADING
+    yield (
+        "These are public models on GitHub whose own program's periods are known. None has walls, springs, panel "
+        "zones or active dampers, so those have no vendor's figure."
+    )
+    yield table(
+        ("Model", "Repository", "Vendor's periods (s)", "Ours", "Largest difference (%)"),
+        real_models.vendor_periods(Path(sys.argv[1])),
+    )
+    yield (
+        "The two `in_g1` models each have a six-sided floor that is to be meshed 2 × 2. With it, our first periods are "
+        "5.6 % and 6.3 % too long; without it, they are as above. So ETABS is taken to leave such a floor out."
+    )
+    yield (
+        "Four real models, with a bay of braced power-law dampers along each axis, beside their OpenSees export under "
+        "2.5 s of El Centro at 35°. OpenSees has the whole mesh, and reads every column line."
+    )
+    yield table(
+        ("Model", "Drift at the mass centre (%)", "At the worst column line (%)", "Device force (%)"),
+        real_models.histories(Path(sys.argv[1])),
+    )
 
 
 def chopra():
@@ -167,7 +222,7 @@ def friction():
 
 
 if __name__ == "__main__":
-    parts = (opensees, chopra, viscoelastic, adjacent, studs, tuned_masses, friction)
+    parts = (opensees, imported, real, chopra, viscoelastic, adjacent, studs, tuned_masses, friction)
     blocks = [INTRODUCTION, *(block for part in parts for block in part())]
     blocks = [block if block[0] in "#|" else textwrap.fill(block, 120, break_on_hyphens=False) for block in blocks]
     (MANUAL / "verification.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")

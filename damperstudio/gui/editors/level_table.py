@@ -41,9 +41,9 @@ class _Cells(QAbstractTableModel):
         """Returns whether the columns may need other widths."""
         levels, headings = levels_of(keys), [f"{spec.label}\n{unit_symbol(spec, keys, units)}" for _, spec in columns]
         old, texts = self._texts, [level_texts(spec, keys[key], keys, units) for key, spec in columns]
-        reshaped = (levels, headings) != (self.levels, self._headings)
+        reshaped = (levels, headings, keys.get("points")) != (self.levels, self._headings, self.keys.get("points"))
         # A key that comes into play adds a column. A reset would close the cell that is being typed in.
-        grown = reshaped and levels == self.levels and headings[: len(old)] == self._headings and len(old) > 0
+        grown = levels == self.levels and headings[: len(old)] == self._headings and 0 < len(old) < len(headings)
         if grown:
             self.beginInsertColumns(_ROOT, len(old), len(headings) - 1)
         elif reshaped:

@@ -53,7 +53,8 @@ GENERAL = "Material=S Shape=General Area=10 TorsConst=1 I22=1"
                     "MassSource=M Elements=No Masses=No Loads=Yes IsDefault=Yes LoadPat=DEAD Multiplier=0.5"
                 ],
                 "FRAME_LOADS__DISTRIBUTED": [
-                    "Frame=3 LoadPat=DEAD Dir=Gravity DistType=AbsDist AbsDistA=0 AbsDistB=6 FOverLA=9806.65 FOverLB=9806.65"
+                    "Frame=3 LoadPat=DEAD Dir=Gravity DistType=AbsDist AbsDistA=0 AbsDistB=6 "
+                    "FOverLA=9806.65 FOverLB=9806.65"
                 ],
             },
             sway(),

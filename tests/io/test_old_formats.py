@@ -1,4 +1,4 @@
-"""format-1.damper was saved by version 0.1.0. Never write it again: every later release must open it as it is."""
+"""A saved project of each format. Never write one again: every later release must open it as it is."""
 
 from pathlib import Path
 
@@ -37,3 +37,16 @@ def test_its_results_are_whole_and_only_the_stale_one_is_stale(old):
 def test_its_record_gives_the_same_answer_again(old):
     for result in (old.results["Time history"], damperstudio.run(old, "Time history")):
         assert result["mean"]["buildings"]["A"]["x"]["peak_drift"] == approx([0.011912, 0.0058898], rel=0.01)
+
+
+def test_format_2_has_its_imported_building():
+    project = damperstudio.load(Path(__file__).with_name("format-2.damper"))
+    (building,), (ours, theirs) = project.model.buildings, project.model.dampers
+    assert building.imported.data.startswith(b"$ File") and building.sections == (("X", "W21X50"),)
+    assert (ours.points, theirs.scheme, theirs.storeys_down) == ((("00", "01"),), "Links in the file", (0, 0))
+    assert not project.is_stale("history") and present(project.results["history"], View()).headline
+    stored, again = (
+        each["mean"]["buildings"]["A"]["y"]["peak_drift"]
+        for each in (project.results["history"], damperstudio.run(project, "history"))
+    )
+    assert again == approx(stored, rel=0.01) and stored.min() > 1e-3
