@@ -10,7 +10,7 @@ from damperstudio.engine.elements.constraints import IN_PLANE, transformation
 from damperstudio.engine.elements.mesh import Springs
 from damperstudio.engine.structures.base import Structure
 from damperstudio.engine.structures.imported.coordinates import as_matrix
-from damperstudio.engine.structures.imported.drifts import column_lines
+from damperstudio.engine.structures.imported.drifts import column_lines, height_factors
 from damperstudio.engine.structures.imported.solution import Solution
 from damperstudio.io.opensees_text import literal, rows_of
 
@@ -157,8 +157,12 @@ class MeshScript:
             yield from rows_of("rows", terms)
             weights = f"[[(j{number}[n], dof + 1, weight) for n, dof, weight in row] for row in rows]"
             yield f"drifts[{literal(name)}, {literal(axis)}] = {weights}"
-        yield from rows_of("rows", column_lines(solution))
-        yield f"columns[{literal(name)}] = [[(j{number}[foot], j{number}[head]) for foot, head in row] for row in rows]"
+        lines = (
+            [(*pair, factor) for pair, factor in zip(pairs.tolist(), height_factors(solution, n, pairs), strict=True)]
+            for n, pairs in enumerate(column_lines(solution))
+        )
+        yield from rows_of("rows", lines)
+        yield f"columns[{literal(name)}] = [[(j{number}[a], j{number}[b], k) for a, b, k in row] for row in rows]"
 
 
 def _spring_rows(springs: Springs) -> Iterator[tuple[object, ...]]:

@@ -210,7 +210,8 @@ def shake(dt, components):
             if name in columns and axis != "twist":
                 dof = DOF[axis]
                 lines = [
-                    [ops.nodeDisp(head, dof) - ops.nodeDisp(foot, dof) for foot, head in own] for own in columns[name]
+                    [factor * (ops.nodeDisp(head, dof) - ops.nodeDisp(foot, dof)) for foot, head, factor in own]
+                    for own in columns[name]
                 ]
                 keep_peaks(at_columns, name, axis, lines)
         for name, elements in dampers.items():

@@ -107,6 +107,11 @@ def real():
         ("Model", "Drift at the mass centre (%)", "At the worst column line (%)", "Device force (%)"),
         real_models.histories(Path(sys.argv[1])),
     )
+    yield (
+        "In `us_u6_steel_v13.e2k`, the columns stand on a 610 mm wall that has one element a bay, so their fixity "
+        "hangs on the element. Its first period is 1.935 s here. In OpenSees it is 1.970 s with the export's "
+        "ShellDKGQ, 1.978 s with ASDShellQ4, and 1.934 s with ShellMITC4. Mesh such a wall more finely."
+    )
 
 
 def chopra():

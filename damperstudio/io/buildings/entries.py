@@ -16,7 +16,7 @@ _FORCES |= {"KIP": 1e3 * _POUND}
 _LENGTHS = {"MM": 1e-3, "CM": 1e-2, "M": 1.0, "IN": 0.0254, "FT": 0.3048}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?")
 # A key that is not known is refused, and not just listed, if it has one of these in its name.
-_STRUCTURAL = re.compile("SPRING|MASS|RELEASE|CURVE|MOD|RESTRAIN|OFFSET|ANG|THICK|RIGID|FIX|LINK")
+_STRUCTURAL = re.compile("SPRING|MASS|RELEASE|CURVE|MOD|RESTRAIN|OFFSET|(?<!FL)ANG|THICK|RIGID|FIX|LINK")
 
 # Powers of force and of length. A mass is a force times s² over a length.
 Powers = tuple[float, float]

@@ -43,10 +43,11 @@ from damperstudio.model.imported.description import (
 Thing = TypeVar("Thing")
 
 _LOCAL = ("U1", "U2", "U3", "R1", "R2", "R3")
+_LOWEST_STOREY = 2.5  # m
 # Tables that are refused if they have a row and were not read.
 _STRUCTURAL = re.compile(
     r"CONNECTIVITY - .*|JOINT (LOCAL AXES|SPRING|ADDED MASS|PANEL).*|(FRAME|AREA) (LOCAL AXES|SPRING|ADDED MASS|CURVE"
-    r"|RELEASE|PROPERTY MOD|STIFFNESS MOD|OVERWRITES - (THICK|JOINT)|END SKEW).*|LINK LOCAL AXES.* 2 .*"
+    r"|RELEASE|PROPERTY MOD|STIFFNESS MOD|OVERWRITES - (THICK|JOINT)|END SKEW|.*OFFSET).*|LINK LOCAL AXES.* 2 .*"
 )
 _NOT_NEEDED = {
     "Load cases, combinations, functions, and the codes' automatic loads are not used": re.compile(
@@ -187,6 +188,9 @@ class _Reader:
             x, y, z = (row.number(key, LENGTH) for key in keys)
             joints.append(Joint(row.text("NAME"), 0, (x, y, z), row.line))
         self._joints = dict(zip(rows, joints, strict=True))
+        for _, row in self._on("JOINT LOCAL AXES ASSIGNMENTS 1 - TYPICAL", "joint", self._joints):
+            if row.flag("ADVANCEAXES") or any(row.number(f"ANGLE{axis}", default=0.0) for axis in "ABC"):
+                raise row.error("has JOINT LOCAL AXES of its own, which are not supported and would change the answer")
         for joint, row in self._on("JOINT RESTRAINT ASSIGNMENTS", "joint", self._joints):
             joint.restraints = tuple(row.flag(key) for key in _LOCAL)
         for joint, row in self._on("JOINT SPRING ASSIGNMENTS 1 - UNCOUPLED", "joint", self._joints):
@@ -217,6 +221,10 @@ class _Reader:
                 raise row.error("is on a diaphragm that is not level, or on two")
             else:
                 joint.diaphragm = name + f" at {joint.position[2]:.3f}" * definition.flag("MULTILEVEL")
+        for name, definition in kinds["DIAPHRAGM"].items():
+            levels = [joint.position[2] for joint in self.description.joints if joint.diaphragm == name]
+            if levels and np.ptp(levels) > _LOWEST_STOREY:
+                raise definition.error("ties joints of several floors into one body; give each floor its own")
         for (kind, name), joints in tied.items():
             motions = tuple(kinds[kind][name].flag(motion, True) for motion in MOTIONS)
             if kind == "BODY" and not all(motions):
@@ -282,7 +290,8 @@ class _Reader:
     def _read_offsets(self) -> None:
         description, automatic = self.description, set()
         indices = {name: index for index, name in enumerate(self._members)}
-        for index, row in self._on("FRAME OFFSET ALONG LENGTH ASSIGNMENTS", "frame", indices):
+        tables = "FRAME OFFSET ALONG LENGTH ASSIGNMENTS", "FRAME END OFFSET ASSIGNMENTS"
+        for index, row in (each for table in tables for each in self._on(table, "frame", indices)):
             member = description.members[index]
             member.rigid_factor = min(row.size("RIGIDFACTOR", default=0.0), 1.0)
             member.end_offsets = row.size("LENGTHI", LENGTH, 0.0), row.size("LENGTHJ", LENGTH, 0.0)

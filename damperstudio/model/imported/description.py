@@ -270,13 +270,15 @@ class Description:
         return self.positions[next(iter(joints.values())), :2] if joints else None
 
     def joint_at(self, point: str, level: int) -> int | None:
-        """The point's own joint at that level, or else the one that stands at its place in plan on that floor."""
+        """The point's own joint at that level, or else the one that stands plumb with it on or near that floor."""
         if (plan := self.plan_position(point)) is None or not 0 <= level < len(self.elevations):
             return None
         if level in self._by_point[point]:
             return self._by_point[point][level]
-        distances = np.abs(self.positions - [*plan, self.elevations[level]]).max(axis=1)
-        return int(distances.argmin()) if distances.min() <= self.tolerance else None
+        plumb = np.flatnonzero(np.abs(self.positions[:, :2] - plan).max(axis=1) <= self.tolerance)
+        nearest = plumb[np.abs(self.positions[plumb, 2] - self.elevations[level]).argmin()]
+        distances = np.abs(self.positions[nearest, 2] - self.elevations)
+        return int(nearest) if 1.2 * distances[level] < np.delete(distances, level).min() else None
 
     def column_point(self, joint: Joint) -> str:
         """A name for a joint that serves on every floor: that of the lowest one plumb under it, if that finds it."""

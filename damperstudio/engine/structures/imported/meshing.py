@@ -1,6 +1,7 @@
 """Makes the mesh of an imported building. Everything is in SI."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -25,6 +26,7 @@ from damperstudio.model.imported.description import (
 
 STEEP = 0.9  # the sine of the least slope of a column
 _LEAST_FLEXIBLE = 0.05  # of an element's length, however long its rigid zones
+_NEAR_MISS = 0.05  # m
 _SAMPLE_SPACING = 1.0  # m, along members, in the search for those that cross
 
 
@@ -194,6 +196,21 @@ class Meshing:
             springs[:, 3:],
             [Tie(tuple(self.of_joint[list(tie.joints)].tolist()), tie.motions) for tie in description.ties],
         )
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """(k, 2): the nodes at the foot and the head of each steep member."""
+        ends = self._ends[np.unique(self.members[np.abs(self.mesh.beams.axes[:, 0, 2]) > STEEP])]
+        return np.take_along_axis(ends, self.mesh.positions[ends, 2].argsort(axis=1), axis=1)
+
+    def near_misses(self) -> Iterator[str]:
+        """A warning of the first column that only just misses a diaphragm."""
+        tied = np.concatenate([np.zeros(0, int), *self.diaphragms.values()])
+        loose = np.setdiff1d(self.columns[:, 1], tied)
+        distances = KDTree(self.mesh.positions[tied]).query(self.mesh.positions[loose])[0]
+        if len(near := loose[(distances > 0) & (distances < _NEAR_MISS)]):
+            place, line = self.place_in_words(int(near[0]))
+            yield f"The head of {place} (line {line}) only just misses a diaphragm, and is not tied to it."
 
     def place_in_words(self, node: int) -> tuple[str, int]:
         """For a message: the object that a node belongs to, with where it is; and that object's line."""

@@ -88,12 +88,25 @@ class Panels:
         self.planes = [self._plane(area, corners) for area, corners in zip(areas, self._corners, strict=True)]
         walls = [k for k, area in enumerate(areas) if area.section and self.planes[k].is_wall]
         edges = [pair for k in walls for pair in pairwise([*self._corners[k], self._corners[k][0]])]
+        on_floors = [pair for k in walls for pair in self._at_floors(self._corners[k])]
+        edges, anchors = edges + on_floors, np.union1d(anchors, np.array(on_floors, int))
         self._lines = nodes.positions[np.concatenate([lines, np.array(edges, int).reshape(-1, 2)])]
         self._anchors = nodes.positions[anchors, None]
         self._in_planes: dict[bytes, list[np.ndarray]] = {}
         self._openings = [nodes[self._corners[k]] for k, area in enumerate(areas) if area.is_opening]
         self.pieces = [piece for k, area in enumerate(areas) if not area.is_opening for piece in self._pieces(k, area)]
         self._cut_walls(set(walls))
+
+    def _at_floors(self, corners: list[int]) -> Iterator[tuple[int, int]]:
+        """New nodes at the two ends of each line along which a wall passes through a floor's level."""
+        start = self._nodes[corners]
+        end, z = np.roll(start, -1, axis=0), start[:, 2]
+        for level in self._description.elevations:
+            crosses = (z > level) != (end[:, 2] > level)
+            if z.min() + self._tolerance < level < z.max() - self._tolerance and crosses.sum() == 2:
+                shares = (level - z[crosses]) / (end[crosses, 2] - z[crosses])
+                first, second = self._nodes.add(start[crosses] + shares[:, None] * (end - start)[crosses])
+                yield first, second
 
     def _plane(self, area: Area, corners: list[int]) -> Plane:
         try:

@@ -37,6 +37,7 @@ _MECHANISM = 0.01
 # A floor with no mass is given enough to vibrate at this frequency in rad/s, or higher, with the others held.
 _MASSLESS_FREQUENCY = 1000.0
 _RIGID_SHARE = 0.75  # of a floor's mass, on one diaphragm, that makes it rigid
+_DROPPED = 0.15  # of a storey: a joint this near a level is on its floor
 _PERIOD_TOLERANCE = 0.005
 _KEPT = 3
 
@@ -68,6 +69,7 @@ class Solution:
         control.announce("Meshing the floors and members")
         control.report(0, 4)
         self.meshing = Meshing(description)
+        self.notes += self.meshing.near_misses()
         self.loads = Loads(self.meshing)
         mesh = self.meshing.mesh
         self.mesh = replace(mesh, springs=[*mesh.springs, self.loads.foundation_springs()])
@@ -118,9 +120,14 @@ class Solution:
         # Nothing holds the inner nodes of a membrane wall across it.
         tied &= ~in_membrane_wall | (np.arange(count) <= self.meshing.of_joint.max())
         masses = moved_to(masses, positions, tied, ~tied)
+        # Where a floor is dropped or slopes, its mass stays where it is in plan: at the heads of its columns.
+        feet, heads = self.meshing.columns.T
+        near = np.abs(positions[:, 2] - elevations[self.levels]) < _DROPPED * np.diff(elevations).min()
+        takes = on_level.copy()
+        takes[heads[(near[heads] | ~np.isin(heads, feet)) & ~np.isin(heads, feet[on_level[heads]])]] = True
         for level in range(len(elevations)) if description.mass_source.lumped_at_levels else ():
             own = self.levels == level
-            masses = moved_to(masses, positions, own & tied & on_level, own)
+            masses = moved_to(masses, positions, own & tied & takes, own)
         masses[:, 2:5] = moved_to(masses[:, 2:5], positions, self._carries, tied)
         self._is_free = (np.diff(self._stiffness.transformation.indptr) > 0).reshape(-1, 6)
         self.masses, self.moving = masses, masses * self._is_free

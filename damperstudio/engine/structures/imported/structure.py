@@ -9,7 +9,7 @@ from scipy import sparse
 from damperstudio.engine.structures.base import Attachment, Structure, joints_of
 from damperstudio.engine.structures.damping import mode_shapes, natural_frequencies
 from damperstudio.engine.structures.imported.coordinates import as_matrix
-from damperstudio.engine.structures.imported.drifts import column_lines, drift_rows, governing_lines
+from damperstudio.engine.structures.imported.drifts import column_lines, drift_rows, governing_lines, height_factors
 from damperstudio.engine.structures.imported.solution import FIRST_MODES, Solution, solution_of
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.errors import InputError
@@ -84,8 +84,9 @@ class ImportedStructure(Structure):
         ) / self.frequencies
         for dof, axis in enumerate(self.building.axes[:2]):
             chosen = []
-            for pairs in self.column_lines:
-                rows = drift_rows(pairs, dof, size) if len(pairs) else sparse.csr_array((1, size))
+            for storey, pairs in enumerate(self.column_lines):
+                scales = height_factors(self.solution, storey, pairs)
+                rows = drift_rows(pairs, scales, dof, size) if len(pairs) else sparse.csr_array((1, size))
                 chosen.append(rows[governing_lines(self._motion(rows) @ self.mode_shapes, amplitudes)])
             count = max(rows.shape[0] for rows in chosen)
             found[axis] = [sparse.vstack([rows[[k % rows.shape[0]]] for rows in chosen], "csr") for k in range(count)]
