@@ -17,6 +17,8 @@ def cautions(system: System, response: Response, which: str) -> Iterator[str]:
 
     `which` says what was run, if it was not the scheme as given.
     """
+    if response.collapse:
+        yield f"{response.collapse}{which}; its peaks are those up to then, and a mean of them is too small"
     for caution in response.cautions:
         if isinstance(caution, Unconverged):
             when, size = f"near {caution.time:.1f} s{which}", f"about {max(caution.error, 0.01):.0%}"

@@ -34,7 +34,7 @@ def run(inputs: Model, control: Control) -> Result:
         control.report(len(schemes), len(names), result if schemes else None)
         dampers = [damper for damper in inputs.dampers if damper.scheme == name]
         try:
-            history = peaks_of(inputs, dampers, control)
+            history = peaks_of(inputs, dampers, control, may_collapse=True)
         except SolverError as error:
             raise SolverError(f'in scheme "{name}", {error}') from None
         notices += [Notice(item, text + f', in scheme "{name}"' * bool(dampers)) for item, text in history.notices]
@@ -90,6 +90,9 @@ def _scheme(inputs: Model, dampers: list[Damper], history: Result, inherent: flo
             criteria[key]["passed"] = bool(value >= limit if criterion.at_least else value <= limit * (1 + 1e-9))
         # What cannot be shown to reach a least value does not pass it.
         verdicts.append(criteria[key]["passed"] if key in criteria else not criterion.at_least)
+    if worst["envelope"].get("collapsed"):  # its peaks are only those up to the collapse
+        criteria = {key: own | {"passed": False} if "passed" in own else own for key, own in criteria.items()}
+        verdicts.append(False)
     passed = {"passed": all(verdicts)} if verdicts else {}
     return {**{key: criteria[key] for key in CRITERIA if key in criteria}, **passed, "peaks": peaks}
 

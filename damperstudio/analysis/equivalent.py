@@ -11,6 +11,7 @@ from damperstudio.engine.assembly import assemble, statically_condensed
 from damperstudio.engine.materials.kelvin_voigt import KelvinVoigt
 from damperstudio.engine.system import LinkGroup, System
 from damperstudio.model.dampers import Damper
+from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice
 from damperstudio.model.studies.base import LinearStudy
@@ -23,9 +24,10 @@ def linear_system(inputs: Model, dampers: Sequence[Damper]) -> tuple[System, tup
     most, found with the equivalent stiffnesses in place.
     """
     study, system = cast(LinearStudy, inputs.studies[0]), assemble(inputs.buildings, dampers)
+    system, hinged = without_hinges(system)
     condensed = statically_condensed if study.condensation == "static" else lambda system: system
     if system.is_linear:
-        return condensed(system), ()
+        return condensed(system), hinged
 
     def at(omega: float) -> System:
         return linearised(system, study.drift_ratio, omega, study.yielding == "elastic")
@@ -42,7 +44,15 @@ def linear_system(inputs: Model, dampers: Sequence[Damper]) -> tuple[System, tup
         for group in system.groups
         if not group.material.is_linear
     ]
-    return condensed(at(omega)), tuple(dict.fromkeys(notices))
+    return condensed(at(omega)), (*hinged, *dict.fromkeys(notices))
+
+
+def without_hinges(system: System) -> tuple[System, tuple[Notice, ...]]:
+    """With its frames elastic, and a notice for each that was not."""
+    if not system.hinges:
+        return system, ()
+    notices = (Notice(Ref("building", name), "is taken as elastic in this study") for name in system.hinges.sets)
+    return replace(system, hinges=None), tuple(notices)
 
 
 def linearised(system: System, drift_ratio: float, omega: float, elastic_storeys: bool) -> System:
@@ -67,7 +77,7 @@ def linearised(system: System, drift_ratio: float, omega: float, elastic_storeys
                 brace = 0 * brace
             group = replace(group, material=KelvinVoigt(stiffness.real, stiffness.imag / omega), brace=brace)
         groups.append(group)
-    return replace(system, groups=tuple(groups), flexibility=flexibility)
+    return replace(system, groups=tuple(groups), flexibility=flexibility, hinges=None)
 
 
 def _dominant_frequency(system: System, azimuth: float, omega: float) -> float:

@@ -13,6 +13,8 @@ from damperstudio.analysis.result_builder import ResultBuilder
 from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.solve import resampled, responses, subsamples
+from damperstudio.engine.structures import structure_of
+from damperstudio.engine.structures.framework import FrameHinges
 from damperstudio.engine.system import Case
 from damperstudio.model.dampers import BARE, BOUNDS, Damper
 from damperstudio.model.errors import InputError, Ref
@@ -25,20 +27,25 @@ _PARTS = ("records", "mean", "envelope")
 _JUMPS = "Rigidly mounted dampers make accelerations and shears jump: their peaks are as sampled."
 
 
-def run(inputs: Model, control: Control) -> Result:
-    """Answers a history study: the scheme at each bound, and the bare building, under each excitation."""
+def run(inputs: Model, control: Control, may_collapse: bool = False) -> Result:
+    """Answers a history study: the scheme at each bound, and the bare building, under each excitation.
+
+    A collapse of the scheme is an error, unless `may_collapse`. Its peaks are then those up to the collapse.
+    """
     study = cast(HistoryStudy, inputs.studies[0])
     applied = excitations(inputs.records, study.components == "pairs")
     if study.forces:
         applied = [floor_forces(study.forces, Ref("building", study.building or inputs.buildings[0].name))]
     bounds = BOUNDS if study.bounds and inputs.dampers else BOUNDS[:1]
-    suites = {bound: _Suite(inputs, bound, applied) for bound in bounds}
+    suites = {bound: _Suite(inputs, bound, applied, may_collapse) for bound in bounds}
     if inputs.dampers and study.runs_bare:
-        suites[BARE] = _Suite(inputs, BARE, applied)
+        suites[BARE] = _Suite(inputs, BARE, applied, may_collapse=True)
 
     if (size := sum(suite.bytes_kept() for suite in suites.values())) > _MOST_BYTES:
         cause = f"would keep {size / 1e9:.1f} GB of histories, and the limit is {_MOST_BYTES / 1e9:.0f} GB"
         raise InputError("The history study", f'{cause}; set keep = "peaks", or use fewer records')
+
+    hinges = {b.name: _hinge_table(own) for b in inputs.buildings if (own := structure_of(b).hinges)}
 
     def result() -> Result:
         # Means can be compared only over the same records.
@@ -50,6 +57,8 @@ def run(inputs: Model, control: Control) -> Result:
             numbers["bounds"] = {"upper": trees["upper"][0], "lower": trees["lower"][0], "worst": worst}
         if BARE in trees:
             numbers[BARE], histories[BARE] = trees[BARE]
+        if hinges:
+            numbers["hinges"] = hinges
         if any(suite.acceleration_jumps for suite in suites.values()):
             numbers["note"] = _JUMPS
         notices = sorted({notice for suite in suites.values() for notice in suite.notices})
@@ -62,18 +71,35 @@ def run(inputs: Model, control: Control) -> Result:
     return result()
 
 
+def _hinge_table(hinges: FrameHinges) -> Tree:
+    """What each of a building's hinges is, and where. The order is that of `peak_rotation`."""
+    framework = hinges.framework
+    return {
+        "name": hinges.names,
+        "role": framework.roles[hinges.elements].tolist(),
+        "storey": framework.storeys[hinges.elements],
+        "position": hinges.positions,
+        **({"elastic_members": hinges.elastic_members} if hinges.elastic_members else {}),
+    }
+
+
 def has_small_matrices(inputs: Model) -> bool:
     """Whether all its matrices are too small for BLAS to share out, so that its threads need not be held back."""
     first, study = inputs.buildings[0], cast(HistoryStudy, inputs.studies[0])
-    return study.keep == "peaks" and len(inputs.buildings) == 1 and first.degrees_of_freedom <= 15
+    return (
+        study.keep == "peaks"
+        and len(inputs.buildings) == 1
+        and first.degrees_of_freedom <= 15
+        and not (first.has_members and first.yields)
+    )
 
 
-def peaks_of(inputs: Model, dampers: Sequence[Damper], control: Control) -> Result:
+def peaks_of(inputs: Model, dampers: Sequence[Damper], control: Control, may_collapse: bool = False) -> Result:
     """The peaks of a history study of these dampers, with the direction, pairs and bounds of the study of `inputs`."""
     study = inputs.studies[0]
     keys = {key: getattr(study, key) for key in ("direction", "angle", "components", "bounds") if hasattr(study, key)}
     peaks = HistoryStudy(name="exact", keep="peaks", **keys)
-    return run(replace(inputs, dampers=tuple(dampers), studies=(peaks,)), control.quiet())
+    return run(replace(inputs, dampers=tuple(dampers), studies=(peaks,)), control.quiet(), may_collapse)
 
 
 def worst_bound(history: Mapping[str, Any]) -> Tree:
@@ -85,13 +111,13 @@ def worst_bound(history: Mapping[str, Any]) -> Tree:
 class _Suite:
     """The scheme at one of its bounds, or the bare building, under every excitation. Results are kept by its name."""
 
-    def __init__(self, inputs: Model, variant: str, applied: list[Excitation]) -> None:
+    def __init__(self, inputs: Model, variant: str, applied: list[Excitation], may_collapse: bool) -> None:
         dampers = () if variant == BARE else tuple(damper.at_bound(variant) for damper in inputs.dampers)
         self.study, self.excitations = cast(HistoryStudy, inputs.studies[0]), applied
         self.system = assemble(inputs.buildings, dampers, self.study.condensation)
         self.builder = ResultBuilder(self.system, dampers)
         self.notices: list[Notice] = []
-        self.acceleration_jumps = False
+        self.acceleration_jumps, self._may_collapse = False, may_collapse
         self.peaks: dict[str, Tree] = {}
         self.exact: dict[str, Tree] = {}  # with all modes, where only some are used
         self.truncated = bool(self.study.modes or self.study.participation) and variant != BARE
@@ -118,7 +144,9 @@ class _Suite:
             loading = system.pushing(self.excitations[0].source.name, study.direction, study.loaded_floors)
         dominant = DominantModes(system, loading, study, self._keep, control) if self.truncated else None
         try:
-            for index, response in responses(cases, loading, self._keep and not dominant, control):
+            for index, response in responses(
+                cases, loading, self._keep and not dominant, control, may_collapse=self._may_collapse
+            ):
                 excitation = self.excitations[index]
                 if dominant:
                     response, self.exact[excitation.name] = (
@@ -133,10 +161,17 @@ class _Suite:
                         for words in truncation_cautions(peaks, self.exact[excitation.name])
                     ]
                 if response.histories:
-                    ground = cases[index].signal.values.astype(np.float32) * (not study.forces)
-                    kept = {"ground_acceleration": ground[:, 0]}
+                    ground = cases[index].signal.values[: len(response.histories.force)].astype(np.float32) * (
+                        not study.forces
+                    )
+                    kept: Tree = {"ground_acceleration": ground[:, 0]}
                     if study.components == "pairs" and not study.forces:
                         kept["second_ground_acceleration"] = ground[:, 1]
+                    if system.hinges and response.rotations:
+                        times = response.rotations.yield_time
+                        kept["hinges"] = {
+                            name: {"yield_time": times[own]} for name, own in system.hinges.slices.items()
+                        }
                     self.histories[excitation.name] = kept | self.builder.histories(response.histories)
                 self.notices += [Notice(excitation.source, words) for words in cautions(system, response, self._which)]
                 self.acceleration_jumps |= response.acceleration_jumps

@@ -11,7 +11,7 @@ from damperstudio.engine.modal.spectra import spectral_displacement
 from damperstudio.engine.pushover import Capacity, push
 from damperstudio.model.design_spectra import TableSpectrum
 from damperstudio.model.model import Model
-from damperstudio.model.result import Result, Tree
+from damperstudio.model.result import Notice, Result, Tree
 from damperstudio.model.studies.pushover import CapacityStudy, PushoverStudy
 
 _USUAL_DRIFT = 0.015
@@ -24,11 +24,13 @@ Demand = Callable[[np.ndarray, np.ndarray], np.ndarray]
 def run(inputs: Model, control: Control) -> Result:
     """Answers a pushover study of one bare building."""
     study, (building,) = cast(PushoverStudy, inputs.studies[0]), inputs.buildings
-    capacity = push(building, study.direction)
-    numbers = capacity_numbers(capacity, study.target_displacement or _USUAL_DRIFT * building.each("height").sum())
+    target = study.target_displacement or _USUAL_DRIFT * float(building.each("height").sum())
+    capacity = push(building, study.direction, target, control)
+    numbers = capacity_numbers(capacity, target)
+    words = f"gives way at a roof displacement of {1e3 * capacity.roof[-1]:.4g} mm, so its curve ends there"
     if inputs.records or study.design_spectrum:
         numbers["demand"] = demand_curves(inputs, capacity, _RATIOS, control)
-    return Result(inputs, numbers)
+    return Result(inputs, numbers, notices=(Notice(building.ref, words),) * capacity.gives_way)
 
 
 def capacity_numbers(capacity: Capacity, target: float) -> Tree:

@@ -41,12 +41,16 @@ class ResultBuilder:
         """
         ductility = response.stroke * self._per_yield
         residual &= not self.system.is_linear
-        left = np.abs(self._residual_drifts @ response.last).round(12) if residual else None
+        hinges, rotations, last = self.system.hinges, response.rotations, response.last
+        effects = (rotations.last @ hinges.effects)[: len(last)] if hinges and rotations else 0 * last
+        left = np.abs(self._residual_drifts @ np.r_[last, effects]).round(12) if residual else None
         buildings: Tree = {}
         for floors in self.system.floors:
             peaks = buildings.setdefault(floors.building, {})[floors.axis] = self._floor_peaks(floors, response)
             if left is not None:
                 peaks["residual_drift"] = left[floors.dofs]
+            if hinges and floors.building in hinges.sets and floors.axis != "twist":
+                peaks["frame_share"] = peaks["peak_frame_shear"][0] / max(peaks["peak_shear"][0], 1.0)
             for group in self._storeys.get((floors.building, floors.axis), ()):
                 largest = peaks.setdefault("ductility", np.zeros(len(floors.heights)))
                 largest[group.places] = np.maximum(largest[group.places], ductility[group.links])
@@ -63,6 +67,10 @@ class ResultBuilder:
         for name in self._steel:
             dampers[name] |= self._spread(name, {"ductility": ductility, "plastic_deformation": response.plastic})
         tree: Tree = {"buildings": buildings, "dampers": dampers, "energy": response.energy}
+        if hinges and rotations:
+            tree["hinges"] = {name: {"peak_rotation": rotations.peak[own]} for name, own in hinges.slices.items()}
+        if any(floors.can_collapse for floors in self.system.floors):
+            tree["collapsed"] = float(bool(response.collapse) or self.system.collapses(response.recorded))
         for gap in self.system.gaps:
             known = {} if gap.width is None else {"gap": gap.width}
             tree.setdefault("gaps", {}).setdefault(gap.first, {})[gap.second] = {
@@ -87,7 +95,7 @@ class ResultBuilder:
 
     @cached_property
     def _residual_drifts(self) -> np.ndarray:
-        """(n, n + l): weights on the last [u, f] that give each storey's drift once the building is at rest.
+        """(n, 2n + 2l): weights on the last [u, f, Aᵀθ, Lᵀθ] that give each storey's drift at rest.
 
         Dashpots relax to nothing, and whatever yields or slips unloads along its initial stiffness.
         """
@@ -97,14 +105,15 @@ class ResultBuilder:
         for group in system.groups:
             locked[group.links] = group.material.static_stiffness(group.brace)
             holds[group.links] = not group.material.is_linear and locked[group.links].any()
-        # At rest, K u + Bᵀ f = 0. Each link has f = locked · its deformation, plus for one that holds, what it had
+        # At rest, K u + Bᵀ f = Aᵀθ. Each link has f = locked · its deformation, plus for one that holds, what it had
         # beyond that at the end.
         spread, joints = system.transformation.T * system.count, system.joint_flexibility
         give = np.eye(len(locked)) + locked[:, None] * joints
         beyond = holds[:, None] * np.concatenate([-locked[:, None] * system.transformation, give], axis=1)
         if joints.any():
             spread = np.linalg.solve(give.T, spread.T).T
-        resting = -np.linalg.solve(system.stiffness + (spread * locked) @ system.transformation, spread @ beyond)
+        loads = np.hstack([-spread @ beyond, np.eye(n), -spread * (1 - holds) * locked])
+        resting = np.linalg.solve(system.stiffness + (spread * locked) @ system.transformation, loads)
         drifts = np.zeros((n, n))
         for floors in system.floors:
             drifts[floors.dofs] = system.recorders[floors.recorders["drift"], :n]
@@ -112,17 +121,18 @@ class ResultBuilder:
 
     def histories(self, histories: Histories) -> Tree:
         """The histories of one run, each (samples, storeys) or (samples, levels), in single precision."""
-        system = self.system
-        both = np.concatenate([histories.displacement, histories.force], axis=1)
+        system, state = self.system, (histories.displacement, histories.force, histories.effects)
         buildings: Tree = {}
         for floors in system.floors:
             series = {
                 "displacement": histories.displacement[:, floors.dofs],
                 "acceleration": histories.acceleration[:, floors.dofs],
-                **{name: both @ system.recorders[floors.recorders[name]].T for name in _BY_STOREY},
+                **{name: system.recorded(*state, floors.recorders[name]) for name in _BY_STOREY},
             }
             buildings.setdefault(floors.building, {})[floors.axis] = _single(series)
         stroke = histories.displacement @ system.transformation.T - histories.force @ system.flexibility.T
+        if histories.effects is not None:
+            stroke += histories.effects[:, system.size : system.size + len(system.count)]
         deformation = stroke + histories.force * system.braces
         return {
             "dt": histories.dt,

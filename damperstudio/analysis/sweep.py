@@ -9,13 +9,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from damperstudio.analysis.equivalent import without_hinges
 from damperstudio.analysis.result_builder import ResultBuilder
 from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.modal.harmonic import steady_state
 from damperstudio.engine.response import Histories
 from damperstudio.engine.solve import responses
-from damperstudio.engine.system import Case, Signal, System
+from damperstudio.engine.system import Case, Signal
 from damperstudio.model.dampers import Damper
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
@@ -58,7 +59,7 @@ def run(inputs: Model, control: Control) -> Result:
             numbers["equivalent_linear"] = _Sweep(inputs, inputs.dampers, control, control.check).linearised()
         except SolverError as error:
             notices.append(Notice(inputs.building(study.building).ref, f"has no linearised curve, because {error}"))
-    return Result(inputs, numbers, notices=tuple(notices))
+    return Result(inputs, numbers, notices=tuple(dict.fromkeys(notices)))
 
 
 class _Sweep:
@@ -74,12 +75,12 @@ class _Sweep:
             after_each,
             inputs.building(study.building).ref,
         )
-        self.system: System = assemble(inputs.buildings, dampers)
+        self.system, elastic = without_hinges(assemble(inputs.buildings, dampers))
         self.floors = next(f for f in self.system.floors if (f.building, f.axis) == (study.building, study.direction))
         self.loading = self.system.pushing(study.building, study.direction, [study.floor])
         self.omega = 2 * np.pi * np.array(study.frequencies)
         self.force = study.mass_moment * self.omega**2
-        self.notices: list[Notice] = []
+        self.notices = list(elastic)
 
     def _drifts(self, displacement: np.ndarray) -> np.ndarray:
         """(..., storeys) in m, along the exciter's direction, from displacements (..., n)."""

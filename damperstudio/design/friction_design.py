@@ -35,7 +35,9 @@ _MOST_TRIALS = 30
 def run(inputs: Model, control: Control) -> Result:
     """Answers a friction design study, and proposes a scheme for each of the three forces that it finds."""
     study, (building,) = cast(FrictionDesignStudy, inputs.studies[0]), inputs.buildings
-    capacity = push(building, study.direction)
+    capacity = push(building, study.direction, study.target_displacement, control)
+    if capacity.gives_way:
+        raise SolverError(f"the building gives way at {1e3 * capacity.roof[-1]:.4g} mm, short of the target")
     numbers, notices = _by_formula(inputs, study, capacity, control)
     few = tuple(Notice(study.ref, text) for text in too_few_for_a_mean(len(inputs.records)) if inputs.records[1:])
     if inputs.records:
@@ -81,6 +83,8 @@ def _by_formula(
     elastic = float(demand(np.array([capacity.omega]), np.array([capacity.damping]))[0])
     ductility, hardening = (study.target_displacement / fit.yield_displacement, fit.hardening) if fit else (1.0, 0.0)
     target = study.target_displacement / capacity.factor
+    if hardening < 0:
+        return {**numbers, "statement": "The formula does not hold where P-delta makes the capacity fall."}, ()
     steps = by_formula(study.linearisation, period, capacity.damping, ductility, hardening, target, demand)
     numbers |= {
         "elastic_displacement": capacity.factor * elastic,

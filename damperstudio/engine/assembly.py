@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from damperstudio.engine.control import SolverError
+from damperstudio.engine.hinges import Hinges
 from damperstudio.engine.materials import material_of
 from damperstudio.engine.structures import structure_of
-from damperstudio.engine.structures.base import Attachment, Structure
+from damperstudio.engine.structures.base import Attachment, Structure, joints_of
 from damperstudio.engine.system import EDGE, Floors, Gap, LinkGroup, System
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
@@ -17,6 +18,8 @@ from damperstudio.model.site import Neighbours, across, neighbours
 
 # Diagonals that join the same two joints would make S singular, so each gets this share more of its own flexibility.
 _SLACK = 1e-6
+# A hinge that changes a drift ratio by less than this share of its rotation, with the floors held, is taken not to.
+_FAINT_DRIFT = 1e-4
 # The matrices are dense.
 _MOST_DOFS, _MOST_LINKS = 2000, 4000
 
@@ -33,7 +36,9 @@ def statically_condensed(system: System) -> System:
     if not joints.any():
         return system
     if not system.is_linear:
-        raise SolverError('static condensation needs linear dampers; use condensation = "exact"')
+        raise SolverError(
+            'static condensation needs linear dampers and an elastic building; use condensation = "exact"'
+        )
     springs = np.concatenate([group.material.static_stiffness(group.brace) for group in system.groups])
     transformation = np.linalg.solve(np.eye(len(springs)) + joints * springs, system.transformation)
     forces = springs[:, None] * transformation
@@ -113,7 +118,39 @@ class _Assembly:
             influence=self.influence,
             highest_fundamental=max(float(structure.frequencies[0]) for structure in self.structures.values()),
             tuned_masses=slice(self._building_dofs, self.size),
+            hinges=self._hinges(),
         )
+
+    def _hinges(self) -> Hinges | None:
+        framed = {name: each.hinges for name, each in self.structures.items() if each.hinges}
+        if not framed:
+            return None
+        width, blocks, edges = self.size + len(self.count), list[np.ndarray](), list[tuple[int, int, np.ndarray]]()
+        recorders = np.zeros((self._used["recorders"], width))
+        for name, hinges in framed.items():
+            structure, own, first = self.structures[name], self._dofs[name], sum(map(len, blocks))
+            blocks.append(np.zeros((len(hinges.elements), width)))
+            blocks[-1][:, own] = hinges.set.moments
+            if name in self._on_joints:
+                among, attachments = self._on_joints[name]
+                give = hinges.framework.condensation.local_motion(hinges.rows, joints_of(attachments))
+                blocks[-1][:, self.size + np.array(among)] = (
+                    give * (self.flexibility.diagonal() > self._braces())[among]
+                )
+            shears = -structure.storey_shears(np.eye(len(structure.mass)))
+            for floors in (floors for floors in self.floors if floors.building == name):
+                for key in ("frame_shear", "shear"):
+                    recorders[floors.recorders[key], own] = shears[structure.dofs(floors.axis)]
+                for rows, flow in zip(floors.drifts[1:], structure.edge_flow(floors.axis), strict=False):
+                    felt = np.flatnonzero(np.abs(flow).max(axis=1) > _FAINT_DRIFT * floors.heights)
+                    edges += [(rows.start + storey, first, flow[storey]) for storey in felt.tolist()]
+        effects, recorders = (np.pad(each, ((0, 0), (0, len(edges)))) for each in (np.concatenate(blocks), recorders))
+        for column, (row, first, flow) in enumerate(edges, start=width):
+            effects[first : first + len(flow), column], recorders[row, column] = flow, 1
+        return Hinges({name: hinges.set for name, hinges in framed.items()}, effects, recorders)
+
+    def _braces(self) -> np.ndarray:
+        return np.concatenate([[], *(group.brace for group in self.groups)])
 
     def _take(self, what: str, count: int) -> slice:
         self._used[what] += count
@@ -156,7 +193,8 @@ class _Assembly:
                 self._edges[rows.start] = self._recorders[-1]
             if axis in self.influence:
                 self.influence[axis][own] = structure.influence(axis)
-            self.floors.append(Floors(building.name, axis, dofs, structure.heights, recorders))
+            can_collapse = axis != "twist" and building.yields and structure.has_p_delta
+            self.floors.append(Floors(building.name, axis, dofs, structure.heights, recorders, can_collapse))
 
     def _add_damper(self, damper: Damper, places: np.ndarray) -> None:
         links = self._take("links", len(places))

@@ -1,8 +1,8 @@
 """What a time history returns. Shapes and units are as in system.py.
 
 Energies are in J, relative to the ground. `input` equals the sum of the parts: `kinetic`; `strain`, recoverable, in the
-building; `inherent` damping; `yielding` of the building; and the work done on the `dampers`. `error` is what is
-missing, as a share of the most that was ever put in.
+building; `inherent` damping; `yielding` of the building, in storeys or hinges; and the work done on the `dampers`.
+`error` is what is missing, as a share of the most that was ever put in.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from damperstudio.engine.system import Floors, Gap, LinkGroup, System
+from damperstudio.engine.hinges import Rotations
+from damperstudio.engine.system import COLLAPSE_DRIFT, Floors, Gap, LinkGroup, System
 
 ENERGY_PARTS = ("kinetic", "strain", "inherent", "yielding", "dampers")
 
@@ -24,6 +25,7 @@ class Histories:
     acceleration: np.ndarray  # (t, n) absolute
     force: np.ndarray  # (t, l)
     energy: dict[str, np.ndarray]  # (t,)
+    effects: np.ndarray | None = None  # (t, n + l + k) of any hinges that turned, as in `Hinges`
 
 
 class Unconverged(NamedTuple):
@@ -49,6 +51,18 @@ class StiffBrace(NamedTuple):
     damper: str
 
 
+class Collapse(NamedTuple):
+    """The run was cut off here. `storey` counts from 1."""
+
+    floors: Floors
+    storey: int
+    time: float  # s
+
+    def __str__(self) -> str:
+        where = f"in storey {self.storey}, along {self.floors.axis}, at {self.time:.2f} s"
+        return f'building "{self.floors.building}" collapses {where}: its drift passes {100 * COLLAPSE_DRIFT:g} %'
+
+
 Caution = Unconverged | UnresolvedReversal | StiffBrace
 
 
@@ -70,6 +84,8 @@ class Response:
     histories: Histories | None
     cautions: tuple[Caution, ...] = ()
     acceleration_jumps: bool = False  # whether rigidly mounted devices make accelerations jump
+    rotations: Rotations | None = None
+    collapse: Collapse | None = None
 
 
 def balanced(energies: dict[str, Any], scale: float) -> dict[str, Any]:

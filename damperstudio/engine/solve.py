@@ -1,13 +1,14 @@
 """Time histories of any system: chooses the solver."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from damperstudio.engine.accelerated.stepping.integrator import CentralDifference
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.engine.first_yield import ElasticCheck
 from damperstudio.engine.integrators.base import Run, highest_frequency, integrate_all, rigid_links
 from damperstudio.engine.integrators.step_control import converged_responses, usual_substeps
 from damperstudio.engine.modal.histories import linear_responses
@@ -37,19 +38,37 @@ def resampled(signal: Signal, system: System) -> Signal:
 
 
 def responses(
-    cases: Sequence[Case], loading: Loading, keep: bool, control: Control, motion_only: bool = False
+    cases: Sequence[Case],
+    loading: Loading,
+    keep: bool,
+    control: Control,
+    motion_only: bool = False,
+    may_collapse: bool = False,
 ) -> Iterator[tuple[int, Response]]:
     """The response in each case, with its position in `cases`, as it ends.
 
     The cases may have different systems, such as one building with dampers of several sizes, if `loading` fits them
     all. With `keep`, histories are kept at each signal's samples. With `motion_only`, only displacements and drifts
-    are made to converge, which is much quicker where friction sticks.
+    are made to converge, which is much quicker where friction sticks. A collapse is an error, unless `may_collapse`.
     """
     integrator = CentralDifference(motion_only)
+    linear = partial(linear_responses, loading=loading, keep=keep, control=control)
     stepped = partial(
         converged_responses, integrator, loading=loading, keep=keep, control=control, motion_only=motion_only
     )
-    return _solved(cases, partial(linear_responses, loading=loading, keep=keep, control=control), stepped)
+    # A frame is first run without its hinges, which is far quicker, and often enough.
+    systems = {id(case.system): case.system for case in cases}
+    checks = {key: ElasticCheck(system) for key, system in systems.items() if system.hinges}
+    first = [Case(checks[id(c.system)].elastic, c.signal) if c.system.hinges else c for c in cases]
+    left = set(range(len(cases)))
+    for tried in (first, cases):
+        for index, response in _solved(tried, linear, stepped, sorted(left)):
+            check = None if tried is cases else checks.get(id(cases[index].system))
+            if answer := check.confirmed(response) if check else response:
+                if answer.collapse and not may_collapse:
+                    raise SolverError(str(answer.collapse), index)
+                left.remove(index)
+                yield index, answer
 
 
 def estimates(
@@ -65,7 +84,9 @@ def estimates(
         outcomes = integrate_all(CentralDifference(motion_only), search_runs(cases, loading, motion_only), control)
         return ((index, each.response()) for index, each in enumerate(outcomes) if each.failed_at is None)
 
-    return _solved(cases, partial(linear_responses, loading=loading, keep=False, control=control), stepped)
+    return _solved(
+        cases, partial(linear_responses, loading=loading, keep=False, control=control), stepped, range(len(cases))
+    )
 
 
 def search_runs(cases: Sequence[Case], loading: Loading, motion_only: bool) -> list[Run]:
@@ -78,10 +99,12 @@ def search_runs(cases: Sequence[Case], loading: Loading, motion_only: bool) -> l
     ]
 
 
-def _solved(cases: Sequence[Case], linear: Solver, stepped: Solver) -> Iterator[tuple[int, Response]]:
+def _solved(
+    cases: Sequence[Case], linear: Solver, stepped: Solver, chosen: Iterable[int]
+) -> Iterator[tuple[int, Response]]:
     by_linearity: tuple[list[int], list[int]] = [], []
-    for index, case in enumerate(cases):
-        by_linearity[case.system.is_linear].append(index)
+    for index in chosen:
+        by_linearity[cases[index].system.is_linear].append(index)
     for solver, indices in ((linear, by_linearity[True]), (stepped, by_linearity[False])):
         if indices:
             try:

@@ -14,11 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from damperstudio.engine.hinges import Hinges
 from damperstudio.engine.materials.base import Material
 from damperstudio.model.errors import Ref
 
 # The recorders of drift at the edges of a plan, or at its column lines, are named this and a number.
 EDGE = "edge_drift"
+# A building that yields under P-delta has collapsed past this drift ratio, as in FEMA 350.
+COLLAPSE_DRIFT = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Floors:
     dofs: slice
     heights: np.ndarray  # (storeys,) m
     recorders: dict[str, slice]
+    can_collapse: bool = False  # whether it yields under P-delta, and this is a plan axis
 
     @property
     def drifts(self) -> list[slice]:
@@ -89,6 +93,7 @@ class System:
     influence: dict[str, np.ndarray]  # (n,) by axis: the displacements under a unit displacement of the ground
     highest_fundamental: float  # rad/s: the first frequency of the stiffest bare building
     tuned_masses: slice  # their degrees of freedom, which follow the buildings'
+    hinges: Hinges | None = None
 
     @property
     def size(self) -> int:
@@ -123,7 +128,17 @@ class System:
 
     @cached_property
     def is_linear(self) -> bool:
-        return all(group.material.is_linear for group in self.groups)
+        return not self.hinges and all(group.material.is_linear for group in self.groups)
+
+    def collapses(self, recorded: np.ndarray) -> bool:
+        """From the recorders' peaks (r,)."""
+        at_risk = (floors for floors in self.floors if floors.can_collapse)
+        return any(not (each.worst_drift(recorded) <= COLLAPSE_DRIFT * each.heights).all() for each in at_risk)
+
+    def recorded(self, u: np.ndarray, f: np.ndarray, effects: np.ndarray | None, rows: slice) -> np.ndarray:
+        """(t, rows): some recorders' histories, from those of u, f and what any hinges add."""
+        elastic = u @ self.recorders[rows, : self.size].T + f @ self.recorders[rows, self.size :].T
+        return elastic + effects @ self.hinges.recorders[rows].T if self.hinges and effects is not None else elastic
 
     def strain_energy(self, u: np.ndarray, f: np.ndarray) -> np.ndarray:
         """In J, in the elastic members, from displacements (..., n) and link forces (..., l)."""

@@ -6,11 +6,12 @@ from typing import Annotated, Any, ClassVar, Protocol, Self
 import numpy as np
 
 from damperstudio.model.damping import DAMPING_KINDS, Damping
-from damperstudio.model.fields import MAX_STOREYS, ByLevel, Keys, Number, Numbers, PerLevel, Text, spread
+from damperstudio.model.fields import MAX_STOREYS, ByLevel, Flag, Keys, Number, Numbers, PerLevel, Text, spread
 from damperstudio.model.hysteresis import Hardening, Hysteretic, Sharpness, StoreyRule
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.item import Item, Nested
 from damperstudio.model.plausibility import building_slips
+from damperstudio.model.shapes import Section
 from damperstudio.model.units import FORCE, LENGTH, MASS, STIFFNESS
 
 # Reads an imported building's file, given the building's name, its `file` and its `sections`.
@@ -30,6 +31,7 @@ class Building(Item):
     One that `has_bays` takes dampers on their diagonals, by the key `bay`.
     One that `has_points` takes them between its joints, by the key `points`.
     One that `has_flexible_joints` has members that give under a damper's force, so that condensation matters.
+    One that `has_members` has beams and columns, and yields by hinges in them.
     `stiffness_source` is what a warning calls the input that sets its stiffness.
     """
 
@@ -38,6 +40,7 @@ class Building(Item):
     has_bays: ClassVar[bool] = False
     has_points: ClassVar[bool] = False
     has_flexible_joints: ClassVar[bool] = False
+    has_members: ClassVar[bool] = False
     stiffness_source: ClassVar[str] = "stiffness"
     last_keys = ("table_notes",)
 
@@ -45,6 +48,9 @@ class Building(Item):
     height: Annotated[PerLevel, ByLevel("Height", "Floor-to-floor height of the storey.", LENGTH, above=0)]
     mass: Annotated[PerLevel, ByLevel("Mass", "Seismic mass of the floor on top of the storey.", MASS, above=0)]
     damping: Annotated[Damping, Nested("Damping", "Inherent damping of the bare elastic building.", DAMPING_KINDS)]
+    p_delta: Annotated[
+        bool, Flag("P-delta", "The weight above each storey softens it. An imported file's own P-delta always acts.")
+    ] = False
     origin: Annotated[
         tuple[float, float], Numbers("Origin", "x and y of its plan centre on the site.", LENGTH, length=2)
     ] = (0.0, 0.0)
@@ -79,6 +85,11 @@ class Building(Item):
     def model_file(self) -> ModelFile | None:
         """The ETABS or SAP2000 file that it was read from, if any."""
         return None
+
+    @property
+    def sections_in_use(self) -> dict[str, Section]:
+        """Those of its members, by name."""
+        return {}
 
     def with_file_read(self, read: FileReader) -> Self:
         """With whatever it takes from such a file."""
@@ -140,7 +151,7 @@ class Building(Item):
         return super().at_places(places) | {"damping": self.damping.for_modes(len(places) * len(self.axes))}
 
     def keys_in(self, model: "HasBuildings") -> Keys:
-        return {**vars(self), "axes": self.axes}
+        return {**vars(self), "axes": self.axes, "sections_in_use": self.sections_in_use}
 
     def instability(self) -> str | None:
         """Why it cannot stand. That is no fault while it is being built, so it is asked only for a run."""

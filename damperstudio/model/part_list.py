@@ -1,6 +1,6 @@
 """A key whose value is a list of tables, such as a building's lines."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +10,13 @@ from damperstudio.model.item import Part, build_kind
 
 @dataclass(frozen=True)
 class PartList(Spec):
-    """A part with a `storeys` field is given its item's, so that its own per-storey lists can be read."""
+    """A part with a `storeys` field is given its item's, so that its own per-storey lists can be read.
+
+    `pasted` makes the parts from a spreadsheet's cells, and raises ValueError.
+    """
 
     part: type[Part]
+    pasted: Callable[[str], Sequence[Part]] | None = None
 
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, list | tuple) or not value:

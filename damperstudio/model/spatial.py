@@ -4,13 +4,15 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 
-from damperstudio.model.buildings import Building
+from damperstudio.model.buildings import Building, HasBuildings
 from damperstudio.model.fields import ByLevel, Choice, Number, Numbers, PerLevel, spread
 from damperstudio.model.hysteresis import Hardening, Hysteretic, Sharpness, StoreyRule
 from damperstudio.model.item import Part
 from damperstudio.model.part_list import PartList
 from damperstudio.model.sections import SectionName, section
-from damperstudio.model.units import FORCE, LENGTH, STIFFNESS, STRESS, Dimension, UnitSystem
+from damperstudio.model.shapes import Section
+from damperstudio.model.strengths import HingeHardening, PlasticMoments, YieldStrength, check_table
+from damperstudio.model.units import FORCE, LENGTH, MOMENT, STIFFNESS, STRESS, Dimension, UnitSystem
 
 ROTARY_INERTIA = Dimension("a mass times a length squared", "{M}·m²", mass=1)
 _ON_GRID = 1e-3  # m
@@ -147,6 +149,20 @@ class Members(Part):
         str, SectionName("Column", "H400x400x13x21, BOX400x400x16, RECT600x400, W24X55, or A=…, I=…, J=…")
     ]
     beam: Annotated[str, SectionName("Beam", "Written as a column is. Its depth is vertical.")]
+    yield_strength: YieldStrength = None
+    column_plastic_moment: Annotated[
+        float | None, Number("Column Mp", "About the strong axis, whatever the axial force.", MOMENT, above=0)
+    ] = None
+    beam_plastic_moment: Annotated[
+        float | None, Number("Beam Mp", "With no strength given, a member stays elastic.", MOMENT, above=0)
+    ] = None
+
+    def check(self) -> None:
+        for role in ("column", "beam") if self.yield_strength else ():
+            if not section(getattr(self, role)).plastic_moduli[0] and not getattr(self, f"{role}_plastic_moment"):
+                raise ValueError(
+                    f"yield_strength needs the {role}'s shape; for one given by A, I and J, give {role}_plastic_moment"
+                )
 
     def summary(self, units: UnitSystem) -> str:
         return f"up to {self.up_to}"
@@ -164,6 +180,7 @@ class FrameBuilding(RigidFloorBuilding):
     title = "Moment frame"
     has_bays = True
     has_flexible_joints = True
+    has_members = True
     stiffness_source = "elastic modulus"
 
     bays_x: Annotated[tuple[float, ...], Numbers("Bays along x", "The span of each, in order.", LENGTH, above=0)]
@@ -172,6 +189,26 @@ class FrameBuilding(RigidFloorBuilding):
     shear_modulus: Annotated[float, Number("Shear modulus", "G of every member, for torsion.", STRESS, above=0)]
     column_web: Annotated[str, Choice("Column webs", "The axis along which they lie.", ("x", "y"))] = "x"
     members: Annotated[tuple[Members, ...], PartList("Members", "Sections, from the ground up.", Members)]
+    floor_load: Annotated[
+        float, Number("Floor load", "Gravity load on each floor's beams, spanning two ways.", STRESS, at_least=0)
+    ] = 0.0
+    hinge_hardening: HingeHardening = 0.03
+    plastic_moments: PlasticMoments = None
+
+    @property
+    def yields(self) -> bool:
+        given = (g.yield_strength or g.column_plastic_moment or g.beam_plastic_moment for g in self.members)
+        return any(given) or bool(self.plastic_moments)
+
+    def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
+        return super().irrelevant_in(model) + ("hinge_hardening",) * (not self.yields)
+
+    @property
+    def sections_in_use(self) -> dict[str, Section]:
+        return {name: section(name) for group in self.members for name in (group.beam, group.column)}
+
+    def members_of(self, storey: int) -> Members:
+        return next(group for group in self.members if group.up_to >= storey)
 
     @property
     def footprint(self) -> tuple[float, float]:
@@ -184,6 +221,7 @@ class FrameBuilding(RigidFloorBuilding):
             raise ValueError(f"members must have rising values of up_to, not {tops}")
         if tops[-1] < self.storeys:
             raise ValueError(f"members reach up to storey {tops[-1]}, but there are {self.storeys}")
+        check_table(self.plastic_moments, self.sections_in_use)
         joints = (len(self.bays_x) + 1) * (len(self.bays_y) + 1)
         if 9 * joints * self.storeys * (joints + 3 * self.storeys) > _MOST_CONDENSATION_ENTRIES:
             raise ValueError(f"is too large to condense, with {joints} columns in each of {self.storeys} storeys")
@@ -217,7 +255,7 @@ class FrameBuilding(RigidFloorBuilding):
 
     def sections(self, role: str) -> np.ndarray:
         """(storeys, 4): A, strong I, weak I and J of each storey's "column" or "beam"."""
-        groups = [next(g for g in self.members if g.up_to >= storey) for storey in range(1, self.storeys + 1)]
+        groups = map(self.members_of, range(1, self.storeys + 1))
         return np.array([section(getattr(group, role))[:4] for group in groups])
 
     def storey_stiffness(self, direction: str) -> np.ndarray:

@@ -43,6 +43,10 @@ def paint_scene(
     for device in scene.devices:
         width = max(weight * (2.2 if device.damper == selection else 1.2), 0.8)
         _paint_device(painter, camera, device, QPen(devices, width))
+    dot = QPen(QColor(colours.error), max(7 * weight, 3), c=Qt.PenCapStyle.RoundCap)
+    painter.setPen(dot)
+    for hinges in scene.hinges:
+        painter.drawPoints(camera.polygon(hinges))
     line = painter.fontMetrics().height()
     every = next((step for step in (1, 2, 5, 10, 20) if step * storey_pixels >= line), 50)
     room = int(camera.width // max(sum(label.role == "name" for label in scene.labels), 1))

@@ -34,6 +34,18 @@ class Body:
         moved = x + u - twist * (y - self.pivot[1]), y + v + twist * (x - self.pivot[0])
         return np.array([self.centre[0] + moved[0], self.centre[1] + moved[1], self.levels[floor] + above]).T
 
+    def placed(self, points: np.ndarray) -> np.ndarray:
+        """Where points (k, 3) of the building are drawn. They go with the floors, as if those were rigid."""
+        x, y, z = points.T
+        u, v, twist = (np.interp(z, self.levels, each) for each in self.motion)
+        moved = x + u - twist * (y - self.pivot[1]), y + v + twist * (x - self.pivot[0])
+        return np.column_stack([self.centre[0] + moved[0], self.centre[1] + moved[1], z])
+
+    def shows(self, points: np.ndarray, view: str) -> np.ndarray:
+        """(k,): which of those points a view has. The 3D view has those on the two near faces."""
+        near = np.isclose(points[:, 0], self.half[0]) | np.isclose(points[:, 1], -self.half[1])
+        return np.asarray(near | (view != "3D"))
+
     def face(self, storey: int, start: Plan, end: Plan) -> np.ndarray:
         return np.array(
             [self.at(storey, *start), self.at(storey, *end), self.at(storey - 1, *end), self.at(storey - 1, *start)]

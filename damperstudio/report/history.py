@@ -12,6 +12,7 @@ from damperstudio.model.units import ACCELERATION, ENERGY, FORCE, LENGTH, NUMBER
 from damperstudio.report.axes import building_axes, select_axis
 from damperstudio.report.basis import shaking_in_words
 from damperstudio.report.gaps import gap_checks, gap_figures, gap_tables, gaps_in_words
+from damperstudio.report.hinges import HingeReport
 from damperstudio.report.history_series import ENERGY_PARTS, Series
 from damperstudio.report.page import (
     DRIFT,
@@ -78,6 +79,7 @@ class _HistoryPage:
         self.peaks = self._chosen(self.numbers)
         self._balances = "all_modes" not in result  # some of the modes alone have no energy balance
         self.bare = self._chosen(result["bare"]) if "bare" in result else None
+        self.hinges = [HingeReport(result, name, self.peaks, self.bare, view) for name in result.get("hinges", ())]
 
     def _chosen(self, numbers: Tree) -> Tree:
         tree: Tree = numbers[self.combination] if self.combination else numbers["records"][self.record_name]
@@ -102,6 +104,7 @@ class _HistoryPage:
         selectors: list[Selector] = [self.record, self.building, self.bound]
         devices = [self._device_profile(key) for key in ("peak_force", "peak_stroke")] if self.peaks["dampers"] else []
         yielding = [self._profile(key) for key in ("ductility", "residual_drift") if key in self._storeys(self.peaks)]
+        yielding += [hinges.figure() for hinges in self.hinges if hinges.building == self.shown[0]]
         energy, animation = [], None
         if self.result.histories:
             series = Series(self.result, self.view, self._shown_record(), *self.shown)
@@ -124,6 +127,7 @@ class _HistoryPage:
             if figures
         }
         headline = [*map(self._in_words, self.peaks["buildings"]), *gaps_in_words(self.peaks, self.view)]
+        headline += [words for hinges in self.hinges for words in hinges.in_words()]
         comfort = cast(HistoryStudy, self.result.study).acceleration_limit
         headline += comfort_in_words(self.peaks, "peak_", comfort, self.view.units)
         checks = list(self._checks(comfort))
@@ -147,6 +151,7 @@ class _HistoryPage:
             for name in buildings:
                 drift, where = float(self._worst(self.peaks, name)[0]), name * (len(buildings) > 1)
                 yield Check(scheme, DRIFT, drift, self.limit, PERCENT, drift <= self.limit, basis, where)
+        yield from (check for hinges in self.hinges for check in hinges.checks(basis))
         yield from gap_checks(scheme, self.peaks, basis)
         yield from comfort_checks(scheme, self.peaks, "peak_", comfort, basis)
 
@@ -164,7 +169,9 @@ class _HistoryPage:
         words += f" {units.text(worst, PERCENT, digits)} in storey {storey}"
         if len(self.peaks["buildings"][building]) > 1:
             words += f" along {axis} at the edge"
-        if self.bare:
+        if self.bare and self.bare.get("collapsed"):
+            words += "; bare, it COLLAPSES"
+        elif self.bare:
             bare = self._worst(self.bare, building)[0]
             words += f", bare {units.text(bare, PERCENT)} ({change(worst, bare)})"
         if self.limit:
@@ -238,6 +245,7 @@ class _HistoryPage:
             levels = Column(damper.level_noun.capitalize(), np.array(damper.levels)[order])
             points = points_column([(damper, place) for place in order.tolist()])
             yield Table(f"Peaks of one device of {damper.name}: {self.caption}", [levels, *points, *columns])
+        yield from (table for hinges in self.hinges for table in hinges.tables(self.caption))
         if len(self.records) > 1:
             yield from (self._by_record(where) for where in self.axes if where[1] != "twist")
         yield from gap_tables(self.peaks, self.bare, self.caption)

@@ -6,7 +6,7 @@ from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.units import ACCELERATION, ENERGY, FORCE, LENGTH, Dimension, along
 from damperstudio.report.axes import radius
-from damperstudio.report.page import GREY, INK, TIME_AXIS, Animation, Axis, Curve, Figure, Pose, View
+from damperstudio.report.page import GREY, HINGES, INK, TIME_AXIS, Animation, Axis, Curve, Figure, Pose, View
 
 ENERGY_PARTS = {
     "dampers": "Dampers",
@@ -105,7 +105,13 @@ class Series:
 
         def pose(time: float) -> Pose:
             sample = min(round(time / self.run["dt"]), len(self.time) - 1)
-            return {key: values[sample] for key, values in motions.items()}
+            formed = {
+                (name, HINGES): self.result["hinges"][name]["position"][
+                    (own["yield_time"] >= 0) & (own["yield_time"] <= time)
+                ]
+                for name, own in self.run.get("hinges", {}).items()
+            }
+            return {key: values[sample] for key, values in motions.items()} | formed
 
         reach = max(float(np.abs(values).max()) * radius(self.result.inputs, *key) for key, values in motions.items())
         return Animation(self.record, float(self.time[-1]), reach, pose, timed=True)

@@ -68,18 +68,16 @@ class ImportedBody(Body):
     def own_views(cls, building: ImportedBuilding) -> list[str]:
         return list(cls._views(building))
 
-    def _placed(self, points: np.ndarray) -> np.ndarray:
-        """Where points (k, 3) of the file are drawn. They go with the floors, as if those were rigid."""
-        x, y = (points[:, :2] - self._middle).T
-        z = points[:, 2] - self.description.elevations[0]
-        u, v, twist = (np.interp(z, self.levels, each) for each in self.motion)
-        return np.column_stack(
-            [
-                self.centre[0] + x + u - twist * (y - self.pivot[1]),
-                self.centre[1] + y + v + twist * (x - self.pivot[0]),
-                z,
-            ]
-        )
+    def placed(self, points: np.ndarray) -> np.ndarray:
+        """From the file's coordinates."""
+        return super().placed(points - [*self._middle, self.description.elevations[0]])
+
+    def shows(self, points: np.ndarray, view: str) -> np.ndarray:
+        own = self._views(self.building).get(view)
+        if isinstance(own, GridElevation):
+            return np.asarray(np.abs(line_coordinates(own.line, points)[1]) <= ON_LINE)
+        levels = np.searchsorted(self.description.elevations, points[:, 2] - self.description.tolerance)
+        return np.asarray((levels == own) | (own is None))
 
     def position_of(self, damper: Damper) -> float:
         return damper.position - float(self._middle[int(damper.direction == "x")]) if self.building.is_spatial else 0.0
@@ -94,7 +92,7 @@ class ImportedBody(Body):
     def draw(self, scene: Scene, view: str) -> None:
         geometry, joints, own = (
             self._geometry,
-            self._placed(self.description.positions),
+            self.placed(self.description.positions),
             self._views(self.building).get(view),
         )
         shown = np.ones(len(joints), bool)
@@ -164,6 +162,6 @@ class ImportedBody(Body):
             along, off = line_coordinates(line, self.description.positions)
             if off.min() - ON_LINE <= 0 <= off.max() + ON_LINE:
                 reach = np.array([along.min(), along.max()]) + np.array([-1, 1]) * 0.1 * self.half.max()
-                ends.append(self._placed(np.column_stack([line.start + np.outer(reach, line.direction), [z, z]])))
+                ends.append(self.placed(np.column_stack([line.start + np.outer(reach, line.direction), [z, z]])))
                 yield Label(line.label, "grid", ends[-1][int(abs(line.direction[1]) > 0.7)])
         scene.lines.append(Lines(self.name, "faint", np.array(ends).reshape(-1, 2, 3)))

@@ -60,12 +60,11 @@ def level_tables(item: Item, model: Model, units: UnitSystem) -> Iterator[Table]
     """An item's keys by storey, top first; and the same for each of its parts."""
     if isinstance(item, Building) and item.model_file:
         yield from import_tables(item)
-        return
-    yield _by_level(item, f"{item.title} {item.name}", item.irrelevant_in(model))
+    else:
+        yield _by_level(item, f"{item.title} {item.name}", item.irrelevant_in(model))
     for key, spec in item.specs().items():
-        if not isinstance(spec, PartList):
+        if not isinstance(spec, PartList) or not (parts := getattr(item, key)):
             continue
-        parts = getattr(item, key)
         if by_level := {name: inner for name, inner in spec.part.specs().items() if isinstance(inner, ByLevel)}:
             for name, inner in by_level.items():
                 having = [part for part in parts if name == "stiffness" or part.yield_shear is not None]
@@ -79,10 +78,17 @@ def level_tables(item: Item, model: Model, units: UnitSystem) -> Iterator[Table]
                     )
         else:
             columns = [
-                Column(inner.label, [getattr(part, name) for part in parts])
+                _of_parts(inner, values)
                 for name, inner in spec.part.specs().items()
+                if any(values := [getattr(part, name) for part in parts])
             ]
             yield Table(f"{item.name}: {spec.label.lower()}", columns)
+
+
+def _of_parts(spec: Spec, values: list[Any]) -> Column:
+    if isinstance(spec, Number) and not spec.whole:
+        return Column(spec.label, np.array(values, float), spec.dimension_at({}))
+    return Column(spec.label, [each.replace("_", " ") if isinstance(spec, Choice) else each for each in values])
 
 
 def _by_level(part: Part, title: str, hidden: tuple[str, ...]) -> Table:

@@ -1,9 +1,9 @@
 """What the report says of each method: how it works, what it assumes, and whose it is."""
 
 ASSUMPTIONS = (
-    "Floors are rigid, bases are fixed, and displacements are small. No model has gravity load, P-delta effects, loss "
-    "of strength, soil or pounding. Frames stay elastic; storeys of other buildings may yield, with kinematic "
-    "hardening or by Wen's law.",
+    "Displacements are small. P-delta acts only where the building asks for it. Frames yield only at hinges that were "
+    "given a strength, and walls stay elastic; storeys of other buildings may yield, with kinematic hardening or by "
+    "Wen's law. No model has loss of strength or pounding. Under P-delta, a drift of 10 % is a collapse.",
     "Inherent damping is found from the bare elastic building, stays constant, and never acts on a device. A device's "
     "properties are along its axis, and its brace is a spring in series.",
     "A record starts at time zero with the building at rest, is linear between samples, and is followed to its end. "
@@ -18,7 +18,17 @@ _FRICTION = (
 _LINEARISED = " Nonlinear devices are replaced by equivalent linear ones at the drift ratio stated."
 
 # The studies that are made of histories, and so need that method stated too.
-BY_HISTORIES = ("compare", "friction_design", "parameter", "placement", "schedule", "sizing", "spectrum", "sweep")
+BY_HISTORIES = (
+    "compare",
+    "friction_design",
+    "members",
+    "parameter",
+    "placement",
+    "schedule",
+    "sizing",
+    "spectrum",
+    "sweep",
+)
 
 METHODS = {
     "history": "A linear scheme is stepped exactly by its complex modes. A nonlinear one is stepped by central "
@@ -29,6 +39,8 @@ METHODS = {
     "compare": "Each scheme and the bare building are run under the same records. Each storey's peak is combined over "
     "the records, and the worst storey is held against the limit. Added damping is the inherent ratio of the leading "
     "bare mode, times the dampers' energy over that of the inherent damping.",
+    "members": "Each member's end forces and each support's reactions are found at every sample of the record, with "
+    "those of gravity added. Their extremes are combined over the records, for the scheme and the bare building.",
     "parameter": "The suite is run once for each value, with everything else unchanged.",
     "schedule": "Each device's peaks are combined over the records, and the margin is added. Devices with equal "
     "properties are one type, which takes the largest demands of any of them. A link's effective damping dissipates "

@@ -29,8 +29,10 @@ GREY, INK = -1, -2
 
 Cell = str | int | float | None
 Style = Literal["line", "marked", "dashed", "faint", "points", "bars"]
-# For each building and axis, the motion of each floor.
+# For each building and axis, the motion of each floor. In place of an axis, HINGES has the places (k, 3) of the hinges
+# that have formed, in the building's own coordinates.
 Pose = dict[tuple[str, str], np.ndarray]
+HINGES = "hinges"
 
 
 # In SI. A whole curve or column below this is the rounding that is left where nothing moves, as across the shaking.

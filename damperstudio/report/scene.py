@@ -9,7 +9,7 @@ from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.site import across
 from damperstudio.report.bodies import Body, FrameBlock, PlanBlock, Stick
 from damperstudio.report.imported_body import ImportedBody
-from damperstudio.report.page import Pose
+from damperstudio.report.page import HINGES, Pose
 from damperstudio.report.shapes import Device, Scene
 
 # The largest motion of an animation is drawn at this share of the tallest building's height.
@@ -70,6 +70,8 @@ def build_scene(
         body = bodies[building.name] = BODIES[building.kind](building, own, motion)
         _make_room(body, [other for other in bodies.values() if other is not body], scene.margin)
         body.draw(scene, view)
+        if len(hinges := (pose or {}).get((building.name, HINGES), np.zeros((0, 3)))):
+            scene.hinges.append(body.placed(hinges[body.shows(hinges, view)]))
     for damper in dampers:
         if isinstance(damper, StoreyDamper) and damper.to_building in bodies and damper.building in bodies:
             scene.devices += _links(damper, bodies[damper.building], bodies[damper.to_building])

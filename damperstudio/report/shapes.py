@@ -73,5 +73,6 @@ class Scene:
     lines: list[Lines] = field(default_factory=list)
     members: list[Member] = field(default_factory=list)
     devices: list[Device] = field(default_factory=list)
+    hinges: list[np.ndarray] = field(default_factory=list)  # each (k, 3)
     panels: list[Panel] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)

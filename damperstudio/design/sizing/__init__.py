@@ -15,7 +15,7 @@ from damperstudio.design.sizing.goal import Design, Goal
 from damperstudio.design.sizing.methods import Answer, solve
 from damperstudio.design.sizing.search import Search
 from damperstudio.design.sizing.trials import Trials, drift_sum, symmetric
-from damperstudio.engine.control import Control
+from damperstudio.engine.control import Control, SolverError
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree, largest
@@ -130,6 +130,11 @@ class _Sizing:
     def _verified_result(self, answer: Answer) -> Result:
         """The final result, with the design beside no devices, the uniform layout and the front."""
         design, empty = answer.design, self.real.verified(0 * answer.design.sizes)[0]
+        if worst_bound(history := self.real.verified(design.sizes)[1])["envelope"].get("collapsed"):
+            fall = next(notice for notice in history.notices if " collapses " in notice.text)
+            raise SolverError(
+                f"no layout was found that stands; with the best, under {fall.item}, {fall.text.partition(';')[0]}"
+            )
         points = {f"point {number}": point for number, point in enumerate(self._pareto_front(), start=1)}
         others = ({"uniform": answer.uniform} if answer.uniform else {}) | points
         result = self._result(design, others)
@@ -140,6 +145,7 @@ class _Sizing:
             numbers["front"] = {label: self._with_history(point, empty) for label, point in points.items()}
         numbers["stopped"] = self.control.finish_early
         notices = (*self._cautions(design), *self.real.verified(design.sizes)[1].notices)
+        notices += tuple(each for each in self.real.verified(empty.sizes)[1].notices if " collapses " in each.text)
         return replace(result, numbers=numbers, notices=notices)
 
     def _with_history(self, design: Design, empty: Design) -> Tree:

@@ -120,7 +120,7 @@ class Trials:
     def verified(self, sizes: np.ndarray) -> tuple[Design, Result]:
         """The layout under every load case, by an ordinary history study; and that study's result."""
         if (key := sizes.tobytes()) not in self._verified:
-            history = peaks_of(self.inputs, self.dampers(sizes), self.control)
+            history = peaks_of(self.inputs, self.dampers(sizes), self.control, may_collapse=True)
             found = {
                 (bound, record): self._measures(peaks, for_search=False)
                 for bound, numbers in by_bound(history).items()
@@ -133,15 +133,21 @@ class Trials:
     def _design(
         self, sizes: np.ndarray, found: dict[tuple[str, int], Tree], load_cases: list[tuple[str, list[int]]]
     ) -> Design:
-        """Averages the measures `found`, by bound and record, into load cases. A failed run makes every peak huge."""
+        """Averages the measures `found`, by bound and record, into load cases. A failed run makes every peak huge.
+
+        A collapse is not averaged away: its load case takes the largest peaks.
+        """
+
+        def combined(name: str, runs: list[Tree]) -> np.ndarray:
+            combine = np.max if any(run["collapsed"] for run in runs) else np.mean
+            return np.asarray(combine([run[name] for run in runs], axis=0))
+
         if len(found) < sum(len(records) for _, records in load_cases):
             like = self.verified(0 * sizes)[0].peaks
             peaks = {name: np.full((len(load_cases), like[name].shape[1]), _FAILED_PEAK) for name in MEASURES}
         else:
             peaks = {
-                name: np.array(
-                    [sum(found[bound, r][name] for r in records) / len(records) for bound, records in load_cases]
-                )
+                name: np.array([combined(name, [found[bound, r] for r in records]) for bound, records in load_cases])
                 for name in MEASURES
             }
         return Design(sizes, self.total(sizes), peaks)
@@ -170,6 +176,7 @@ class Trials:
             "force": force,
             "stroke": np.where(for_search & (force == 0), of_devices("peak_deformation").clip(max=cap), stroke),
             "closing": np.concatenate([[], *gaps]),
+            "collapsed": np.array(peaks.get("collapsed", 0)),
         }
 
 

@@ -30,7 +30,7 @@ class Condensation:
     """`weights` is P, (independent, m). `stiffness` is (m, m), on the coordinates. Raises LinAlgError if unstable."""
 
     def __init__(self, flexibility: Flexibility, weights: sparse.sparray, positions: np.ndarray) -> None:
-        self._flexibility, self._positions = flexibility, positions
+        self.flexibility, self._positions = flexibility, positions
         self._shapes = flexibility.solve(weights)  # under a unit force on each coordinate
         own = weights.T @ self._shapes
         self.stiffness = cho_solve(cho_factor((own + own.T) / 2), np.eye(len(own)))
@@ -42,11 +42,16 @@ class Condensation:
 
     def motion(self, rows: sparse.sparray) -> np.ndarray:
         """(k, m): quantities that are `rows` (k, 6 · nodes) of the displacements, from the coordinates."""
-        return np.asarray((rows @ self._flexibility.transformation) @ self._shapes @ self.stiffness)
+        return np.asarray((rows @ self.flexibility.transformation) @ self._shapes @ self.stiffness)
 
     def held(self, loads: np.ndarray | sparse.sparray) -> np.ndarray:
         """As `Flexibility.solve`, with every coordinate held at zero."""
-        return np.asarray(self._flexibility.solve(loads) - self._shapes @ (self.stiffness @ (loads.T @ self._shapes).T))
+        return np.asarray(self.flexibility.solve(loads) - self._shapes @ (self.stiffness @ (loads.T @ self._shapes).T))
+
+    def under(self, rows: sparse.sparray, loads: sparse.sparray) -> np.ndarray:
+        """(k, cases): those quantities under `loads` (cases, 6 · nodes), with every coordinate held at zero."""
+        transformation = self.flexibility.transformation
+        return np.asarray((rows @ transformation) @ self.held((loads @ transformation).T))
 
     def _indices(self, pairs: np.ndarray) -> np.ndarray:
         """Where each pair of nodes is among those that have been solved for."""
@@ -58,8 +63,8 @@ class Condensation:
 
     def _add(self, new: Sequence[tuple[int, int]]) -> None:
         every = [*self._pairs, *new]
-        rows = axial_rows(self._positions, np.array(every)) @ self._flexibility.transformation
-        self._solved = np.hstack([self._solved, self._flexibility.solve(rows[len(self._pairs) :].T)])
+        rows = axial_rows(self._positions, np.array(every)) @ self.flexibility.transformation
+        self._solved = np.hstack([self._solved, self.flexibility.solve(rows[len(self._pairs) :].T)])
         free, moved = rows @ self._solved, rows @ self._shapes
         self._stretch = moved @ self.stiffness
         give = free - self._stretch @ moved.T
@@ -79,5 +84,5 @@ class Condensation:
 
     def local_motion(self, rows: sparse.sparray, loaded: np.ndarray) -> np.ndarray:
         """(k, loaded): the same for the quantities that are `rows` (k, 6 · nodes) of the displacements."""
-        indices, rows = self._indices(loaded), rows @ self._flexibility.transformation
+        indices, rows = self._indices(loaded), rows @ self.flexibility.transformation
         return np.asarray((rows @ self._solved)[:, indices] - (rows @ self._shapes) @ self._stretch[indices].T)

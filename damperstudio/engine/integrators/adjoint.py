@@ -35,7 +35,9 @@ class Peaks(NamedTuple):
 
 def has_gradients(system: System) -> bool:
     """Whether every link's law is smooth enough."""
-    return all(group.material.tangents(np.ones((1, len(group.places)))) for group in system.groups)
+    return not system.hinges and all(
+        group.material.tangents(np.ones((1, len(group.places)))) for group in system.groups
+    )
 
 
 def size_gradients(

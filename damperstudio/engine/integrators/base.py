@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from damperstudio.engine.control import Control
+from damperstudio.engine.hinges import Rotations
 from damperstudio.engine.response import Histories, Response, balanced, stepped_energies
 from damperstudio.engine.system import Loading, Signal, System
 
@@ -53,6 +54,7 @@ class Outcome(NamedTuple):
     states: dict[str, np.ndarray]  # by name, (l,): the materials' history variables at the end
     history: np.ndarray | None  # (samples, 2n + l + 5): as `last`, then the absolute accelerations
     failed_at: float | None  # s: when the solution broke down, if it did
+    rotations: Rotations | None = None
 
     def response(self) -> Response:
         system = self.run.system
@@ -61,15 +63,23 @@ class Outcome(NamedTuple):
             6, links
         )
         energies = stepped_energies(system, self.last[:n], self.last[n:-5], self.last[-5:])
+        hinges, rotations = system.hinges, self.rotations
+        if hinges and rotations:
+            turned = rotations.yielded
+            energies["strain"] += hinges.strain_energy(self.last[:n], rotations.last[turned], turned)
         # A building that is stuck fast takes in only rounding, so nothing counts below its energy at 1 mm/s.
         energies = balanced(energies, max(self.peak_input, 1e-6 * system.mass.sum()))
         histories = None
         if self.history is not None:
             u, f, sums, acceleration = np.split(self.history, [n, n + links, n + links + 5], axis=1)
-            histories = Histories(self.run.signal.dt, u, acceleration, f, stepped_energies(system, u, f, sums))
+            series, effects = stepped_energies(system, u, f, sums), None
+            if hinges and rotations and rotations.history is not None:
+                series["strain"] += hinges.strain_energy(u, rotations.history, turned)
+                effects = rotations.history @ hinges.effects[turned]
+            histories = Histories(self.run.signal.dt, u, acceleration, f, series, effects)
         recorded = self.peaks[2 * n : len(self.peaks) - 6 * links]
         of_floors, of_links = (self.peaks[:n], self.peaks[n : 2 * n], recorded), (force, deformation, stroke, velocity)
-        return Response(*of_floors, *of_links, work, plastic, self.last[:-5], energies, histories)
+        return Response(*of_floors, *of_links, work, plastic, self.last[:-5], energies, histories, rotations=rotations)
 
 
 class Integrator(Protocol):

@@ -78,7 +78,7 @@ class ErrorEstimate:
         if kind.name in ("displacement", "acceleration"):
             return np.asarray(getattr(histories, kind.name)[:, index])
         if not isinstance(kind.owner, LinkGroup):
-            return np.hstack([u, f]) @ system.recorders[index]
+            return system.recorded(u, f, histories.effects, slice(index, index + 1))[:, 0]
         stroke = u @ system.transformation[index] - f @ system.flexibility[index]
         rate, force = np.gradient(stroke), f[:, index]
         series = force, stroke + system.braces[index] * force, stroke, rate, force * rate

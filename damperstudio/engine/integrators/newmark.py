@@ -29,6 +29,7 @@ def newmark(run: Run, control: Control) -> Outcome:
     ringing out in two steps, but make the error fall only in proportion to the step.
     """
     system, dt = run.system, run.time_step
+    assert not system.hinges, "hinges are checked against OpenSees, and are not stepped here"
     m, c, k, b = np.diag(system.mass), system.damping, system.stiffness, system.transformation
     rigid = rigid_links(system)
     can_stick = any(rigid[group.links].any() and not group.material.is_linear for group in system.groups)

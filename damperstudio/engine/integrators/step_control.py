@@ -9,8 +9,8 @@ import numpy as np
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.integrators.base import Integrator, Outcome, Run, highest_frequency, integrate_all, rigid_links
 from damperstudio.engine.integrators.convergence import PROMISED, STILL, ErrorEstimate, jumping_links
-from damperstudio.engine.response import Caution, Histories, Response, StiffBrace, UnresolvedReversal
-from damperstudio.engine.system import Case, Loading, Signal, System
+from damperstudio.engine.response import Caution, Collapse, Histories, Response, StiffBrace, UnresolvedReversal
+from damperstudio.engine.system import COLLAPSE_DRIFT, Case, Loading, Signal, System
 
 # The first step, in radians of the highest frequency. Central differences are stable up to 2, at twice this step.
 _FIRST_STEP = 0.7
@@ -101,7 +101,9 @@ class _Refinement:
     def judge(self, integrator: Integrator, control: Control) -> Response | Run:
         """From its two outcomes: the answer, or else the next run."""
         coarse, fine = sorted(self.outcomes, key=lambda outcome: outcome.run.substeps)
-        self.outcomes, checks = [fine._replace(history=None)], self.checks
+        self.outcomes, checks = [fine._replace(history=None, rotations=None)], self.checks
+        if checks.system.collapses(fine.peaks[2 * checks.system.size :]):
+            return _until_collapse(integrator, fine.run, control)
         is_last = 2 * fine.run.substeps > self.most
         if (failed_at := coarse.failed_at if fine.failed_at is None else fine.failed_at) is not None:
             if is_last:
@@ -169,6 +171,21 @@ def converged_responses(
 def _histories(integrator: Integrator, runs: list[Run], control: Control) -> list[Histories]:
     kept = [replace(run, substeps=math.ceil(run.substeps), keep=True) for run in runs]
     return [each for outcome in integrate_all(integrator, kept, control) if (each := outcome.response().histories)]
+
+
+def _until_collapse(integrator: Integrator, run: Run, control: Control) -> Response:
+    """The response up to the sample at which a drift first passes the limit."""
+    with np.errstate(all="ignore"):
+        histories, found = _histories(integrator, [run], control)[0], []
+        recorded = np.abs(run.system.recorded(histories.displacement, histories.force, histories.effects, slice(None)))
+    for floors in (floors for floors in run.system.floors if floors.can_collapse):
+        ratios = np.nan_to_num(floors.worst_drift(recorded) / floors.heights, nan=np.inf)
+        sample = int(np.minimum(ratios.max(axis=1), COLLAPSE_DRIFT).argmax())
+        found.append((-min(ratios.max(), COLLAPSE_DRIFT), sample, int(ratios[sample].argmax()) + 1, floors))
+    _, sample, storey, floors = min(found, key=lambda each: each[:2])
+    cut = replace(run, signal=Signal(run.signal.dt, run.signal.values[: sample + 2]), substeps=math.ceil(run.substeps))
+    response = integrate_all(integrator, [cut], control)[0].response()
+    return replace(response, collapse=Collapse(floors, storey, sample * run.signal.dt))
 
 
 def _parting_time(first: Histories, second: Histories) -> float:

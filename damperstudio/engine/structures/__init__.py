@@ -28,6 +28,14 @@ STRUCTURES: dict[str, Callable[[Any], Structure]] = {
 _WIDEST_SPREAD = 1e6
 
 
+def _check_hinges(structure: Structure) -> None:
+    try:
+        if structure.hinges and not len(structure.hinges.elements):
+            raise ValueError("is to yield, but no member has a strength; give yield_strength or plastic_moments")
+    except ValueError as error:
+        raise InputError(structure.building.ref, str(error)) from None
+
+
 @lru_cache(maxsize=8)
 def structure_of(building: Building) -> Structure:
     """Kept, since a design tries many layouts of dampers in one building."""
@@ -35,7 +43,12 @@ def structure_of(building: Building) -> Structure:
         raise InputError(building.ref, f"is unstable: {cause}")
     try:
         structure = STRUCTURES[building.kind](building)
+        if building.p_delta and not structure.has_p_delta:
+            structure.add_p_delta()
+        if where := structure.buckling():
+            raise InputError(building.ref, f"buckles under its own weight, {where}, before any record starts")
         if structure.frequencies[0] * _WIDEST_SPREAD > structure.frequencies[-1]:
+            _check_hinges(structure)
             return structure
     except np.linalg.LinAlgError:
         pass

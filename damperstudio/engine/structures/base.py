@@ -9,9 +9,11 @@ import numpy as np
 
 from damperstudio.engine.materials.bilinear import Bilinear
 from damperstudio.engine.structures.damping import damping_matrix, mode_shapes, natural_frequencies
+from damperstudio.engine.structures.framework import FrameHinges, Framework
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.site import across
+from damperstudio.model.units import GRAVITY
 
 if TYPE_CHECKING:
     from damperstudio.engine.structures.imported.solution import Solution
@@ -72,6 +74,7 @@ class Structure:
     stiffness: np.ndarray  # (m, m) of the members that stay elastic
     geometric_stiffness: np.ndarray | None = None  # (m, m) the part of `stiffness` that is P-delta
     frame_shear: np.ndarray  # (m, m) from the degrees of freedom to each storey's shear in those members
+    p_delta_springs: dict[str, np.ndarray] | None = None  # by axis, (storeys,): see `add_p_delta`
     lines: tuple[SpringLine, ...] = ()
     members: MemberGrid | None = None
     solution: "Solution | None" = None  # an imported building's mesh and masses
@@ -83,6 +86,39 @@ class Structure:
     @property
     def yielding(self) -> list[SpringLine]:
         return [line for line in self.lines if line.material]
+
+    @cached_property
+    def framework(self) -> Framework:
+        """Of a building that `has_members`."""
+        raise NotImplementedError
+
+    @cached_property
+    def hinges(self) -> FrameHinges | None:
+        """None if no member was given a strength. Raises ValueError."""
+        return None
+
+    @property
+    def has_p_delta(self) -> bool:
+        return self.geometric_stiffness is not None and bool(self.geometric_stiffness.any())
+
+    def add_p_delta(self) -> None:
+        """A spring of −P/h in each storey, where P is the weight above it; and in twist, of −P·r²/h."""
+        self.p_delta_springs, geometric = {}, np.zeros(self.stiffness.shape)
+        for axis in self.building.axes:
+            masses = self.mass[self.dofs(axis)] if axis == "twist" else self.building.each("mass")
+            springs = self.p_delta_springs[axis] = -GRAVITY * np.cumsum(masses[::-1])[::-1] / self.heights
+            geometric += (self.centre_drift(axis).T * springs) @ self.centre_drift(axis)
+        self.geometric_stiffness, self.stiffness = geometric, self.stiffness + geometric
+        self.frame_shear = self.frame_shear + self.storey_shears(geometric)
+
+    def buckling(self) -> str | None:
+        """Where it buckles at rest, in words, if it does so and would stand without P-delta."""
+        if self.frequencies[0] > 0 or not self.without_p_delta[1][0] > 0:
+            return None
+        drifts = np.array([self.centre_drift(axis) @ self.mode_shapes[:, 0] for axis in self.building.axes])
+        sizes = drifts**2 * np.array([self.mass[self.dofs(axis)].mean() for axis in self.building.axes])[:, None]
+        axis, storey = np.unravel_index(sizes.argmax(), sizes.shape)
+        return f"in storey {storey + 1}, {('along x', 'along y', 'in twist')[axis]}"
 
     @cached_property
     def initial_stiffness(self) -> np.ndarray:
@@ -108,7 +144,7 @@ class Structure:
     @cached_property
     def without_p_delta(self) -> tuple[np.ndarray, np.ndarray]:
         """The initial stiffness and the frequencies that it would have if it were weightless."""
-        if self.geometric_stiffness is None or not self.geometric_stiffness.any():
+        if self.geometric_stiffness is None or not self.has_p_delta:
             return self.initial_stiffness, self.frequencies
         stiffness = self.initial_stiffness - self.geometric_stiffness
         return stiffness, natural_frequencies(self.mass, stiffness)
@@ -147,6 +183,13 @@ class Structure:
         """Each (storeys, loaded) in m/N: how those drifts change as devices push their joints apart, with floors held.
 
         It is empty where they cannot.
+        """
+        return []
+
+    def edge_flow(self, axis: str) -> list[np.ndarray]:
+        """Each (storeys, hinges) in m/rad: how those drifts change as hinges turn, with floors held.
+
+        It may be empty.
         """
         return []
 

@@ -92,7 +92,7 @@ class _Outline(Item):
         kind = _KINDS[self.sort]
         keys: dict[str, Any] = {key: getattr(self, key) for key in ("name", "storeys", "height", "mass")}
         keys["damping"] = new_damping(RayleighDamping, self.ratio, self.storeys, len(kind.building.axes))
-        building = kind.building.from_keys(keys | kind.own_keys(self))
+        building = kind.building.from_keys(keys | {"p_delta": True} | kind.own_keys(self))
         if left is None or building.footprint is None:
             return building
         return building.replace(origin=(left + building.footprint[0] / 2, 0))

@@ -52,7 +52,7 @@ class Form(QWidget):
         for key, spec in cls.specs().items():
             optional, commit = cls.model_fields[key].default is None, partial(self._commit_for, cls, key)
             if isinstance(spec, PartList):
-                field: Field = PartListField(spec, commit, Form)
+                field: Field = PartListField(spec, optional, commit, Form)
                 field.column.insertWidget(0, label(spec.label, bold=True))
                 self._layout.addRow(field)
             else:

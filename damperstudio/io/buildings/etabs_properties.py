@@ -57,7 +57,9 @@ class EtabsProperties:
         if "E" not in entry and "E1" in entry:
             self._omissions.add(f"The {entry.label} is taken as isotropic, with its E1 and U12", entry.line)
             return checked_material(entry, "E1", "U12", weight, density)
-        return checked_material(entry, "E", "U", weight, density)
+        is_steel = "STEEL" in (entry.word("TYPE", ""), entry.word("DESIGNTYPE", ""))
+        strength = entry.size("FYE", STRESS, 0.0) or entry.size("FY", STRESS, 0.0) if is_steel else 0.0
+        return checked_material(entry, "E", "U", weight, density)._replace(yield_strength=strength)
 
     def frame_section(self, user: Entry) -> FrameSection:
         entry = named(self._frames, "section", user, "SECTION")

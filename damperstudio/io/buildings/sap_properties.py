@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from damperstudio.io.buildings.conventions import GivenSections
-from damperstudio.io.buildings.entries import DENSITY, LENGTH, PER_VOLUME, Entry, Omissions, named
+from damperstudio.io.buildings.entries import DENSITY, LENGTH, PER_VOLUME, STRESS, Entry, Omissions, named
 from damperstudio.io.buildings.etabs_properties import AREA_MODIFIERS, FRAME_MODIFIERS, checked_material
 from damperstudio.io.buildings.link_laws import BILINEAR, EXPONENTIAL, LINEAR, PLASTIC, Law, read_law, type_of
 from damperstudio.io.buildings.links import Link
@@ -30,6 +30,7 @@ class SapProperties:
     def __init__(self, tables: SapTables, given: Mapping[str, str], omissions: Omissions) -> None:
         self._tables, self._omissions, self.given = tables, omissions, GivenSections(given)
         self._materials = tables.by_name("MATERIAL PROPERTIES 02 - BASIC MECHANICAL PROPERTIES", "material")
+        self._steels = tables.by_name("MATERIAL PROPERTIES 03A - STEEL DATA", "material")
         self._frames = tables.by_name("FRAME SECTION PROPERTIES 01 - GENERAL", "section")
         self._segments = tables.rows("FRAME SECTION PROPERTIES 05 - NONPRISMATIC", "section")
         self._areas = tables.by_name("AREA SECTION PROPERTIES", "section")
@@ -40,7 +41,10 @@ class SapProperties:
         if "E2" in entry:
             self._omissions.add(f"The {entry.label} is taken as isotropic, with its E1 and U12", entry.line)
         weight = entry.size("UNITWEIGHT", PER_VOLUME, 0.0)
-        return checked_material(entry, "E1", "U12", weight, entry.size("UNITMASS", DENSITY, weight / GRAVITY))
+        material = checked_material(entry, "E1", "U12", weight, entry.size("UNITMASS", DENSITY, weight / GRAVITY))
+        if steel := self._steels.get(entry.word("NAME")):
+            return material._replace(yield_strength=steel.size("EFFFY", STRESS, 0.0) or steel.size("FY", STRESS, 0.0))
+        return material
 
     def frame_sections(self, user: Entry, length: float) -> tuple[tuple[float, FrameSection], ...]:
         """As `Member.sections`, of a member of this length."""

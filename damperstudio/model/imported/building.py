@@ -8,15 +8,19 @@ import numpy as np
 
 from damperstudio.model.buildings import Building, FileReader, HasBuildings
 from damperstudio.model.dampers import StoreyDamper
-from damperstudio.model.fields import Flag, Numbers, Pairs, PerLevel, Text
+from damperstudio.model.fields import Choice, Flag, Numbers, Pairs, PerLevel, Text
 from damperstudio.model.imported.bays import Bay
+from damperstudio.model.imported.description import Material
 from damperstudio.model.imported.link_scheme import link_dampers
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.plausibility import damping_slips
+from damperstudio.model.shapes import Section
+from damperstudio.model.strengths import HingeHardening, PlasticMoments, YieldStrength, check_table
 from damperstudio.model.units import TIME
 
 # A period that is further than this share from the vendor's is warned of.
 PERIOD_AGREEMENT = 0.05
+_STEEL_MODULUS = 1.8e11, 2.2e11  # Pa
 
 
 class ImportedBuilding(Building):
@@ -26,6 +30,7 @@ class ImportedBuilding(Building):
     title = "Imported building"
     has_points = True
     has_flexible_joints = True
+    has_members = True
 
     # These come from the file, and are no keys.
     storeys: int = 0
@@ -45,6 +50,37 @@ class ImportedBuilding(Building):
     take_links: Annotated[
         bool, Flag("Take links", "The file's damper links are still to be made a scheme.", editable=False)
     ] = True
+    steel_hinges: Annotated[
+        bool, Flag("Steel hinges", "Steel beams and columns yield at their ends, at the file's expected strengths.")
+    ] = False
+    yield_strength: YieldStrength = None
+    braces: Annotated[
+        str,
+        Choice(
+            "Steel braces",
+            "Whether they yield alike both ways, as if restrained, or hold their buckling load in compression.",
+            ("elastic", "yield", "buckle"),
+        ),
+    ] = "elastic"
+    hinge_hardening: HingeHardening = 0.03
+    plastic_moments: PlasticMoments = None
+
+    @property
+    def steel_yields(self) -> bool:
+        return self.steel_hinges or self.yield_strength is not None
+
+    @property
+    def yields(self) -> bool:
+        return self.steel_yields or self.braces != "elastic" or bool(self.plastic_moments)
+
+    @property
+    def sections_in_use(self) -> dict[str, Section]:
+        return self.imported.description.frame_sections
+
+    def steel_yield_strength(self, material: Material) -> float:
+        """In Pa. It is zero for any other material."""
+        is_steel = material.yield_strength or _STEEL_MODULUS[0] <= material.elastic_modulus <= _STEEL_MODULUS[1]
+        return (self.yield_strength or material.yield_strength) if is_steel else 0.0
 
     @property
     def imported(self) -> ModelFile:
@@ -100,6 +136,7 @@ class ImportedBuilding(Building):
     def check(self) -> None:
         if self.source:
             super().check()
+            check_table(self.plastic_moments, self.sections_in_use)
 
     def check_rigid(self, floors: set[int]) -> None:
         for floor in sorted(floors):
@@ -169,4 +206,10 @@ class ImportedBuilding(Building):
             yield f"the period of mode {apart.argmax() + 1} is {100 * apart.max():.0f} % from the vendor's"
 
     def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
-        return "table_notes", "take_links", *("origin",) * (len(model.buildings) == 1)
+        description, hidden = self.imported.description, ("table_notes", "take_links")
+        unused = {
+            "origin": len(model.buildings) == 1,
+            "hinge_hardening": not self.yields,
+            "p_delta": description.p_delta or description.p_delta_from_mass,
+        }
+        return *hidden, *(key for key, is_unused in unused.items() if is_unused)

@@ -36,6 +36,7 @@ class Material(NamedTuple):
     poisson: float
     unit_weight: float  # N/m³
     density: float  # kg/m³
+    yield_strength: float = 0.0  # Pa, of a steel: the expected one, if the file has that
 
     @property
     def shear_modulus(self) -> float:
@@ -263,6 +264,11 @@ class Description:
         for index, joint in enumerate(self.joints):
             found.setdefault(joint.point, {})[joint.level] = index
         return found
+
+    @cached_property
+    def frame_sections(self) -> dict[str, Section]:
+        """Those in use, by name."""
+        return {section.name: section.shape for member in self.members for _, section in member.sections}
 
     def plan_position(self, point: str) -> np.ndarray | None:
         """(2,), or None if no joint has that point."""

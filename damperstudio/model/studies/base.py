@@ -22,6 +22,8 @@ LINEAR_UNITS = {
     **dict.fromkeys(("force", "shear", "frame_shear"), "N"),
     **dict.fromkeys(("energy", "input", "kinetic", "strain", "inherent", "yielding", "dampers"), "J"),
     **dict.fromkeys(("drift_ratio", "ductility", "error", "damping_ratio", "participation"), "1"),
+    **dict.fromkeys(("frame_share", "collapsed"), "1"),
+    "rotation": "rad",
     "acceleration": "m/s^2",
     "velocity": "m/s",
     "omega": "rad/s",

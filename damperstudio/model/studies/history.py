@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from damperstudio.model.fields import MAX_STOREYS, Choice, Reference
+from damperstudio.model.fields import MAX_STOREYS, Choice, Number, Reference
 from damperstudio.model.records import Record
 from damperstudio.model.series import Series, SeriesColumn, SeriesSpec
 from damperstudio.model.studies.base import (
@@ -20,7 +20,7 @@ from damperstudio.model.studies.base import (
     Study,
 )
 from damperstudio.model.studies.suite import unpaired
-from damperstudio.model.units import FORCE, TIME
+from damperstudio.model.units import FORCE, ROTATION, TIME
 
 _FORCES = (
     SeriesColumn("time", TIME, r"^t$|time|시간", rising=True),
@@ -39,6 +39,9 @@ class HistoryStudy(Study):
         **LINEAR_UNITS,
         **dict.fromkeys(("ground_acceleration", "second_ground_acceleration"), "m/s^2"),
         "dt": "s",
+        "yield_time": "s",
+        "storey": "1",
+        "position": "m",
         "modal_error": "1",
         "modes_used": "1",
     }
@@ -64,6 +67,13 @@ class HistoryStudy(Study):
     ] = None
     building: Annotated[str | None, Reference("Forces act on", "By default, the first building.", "building")] = None
     acceleration_limit: AccelerationLimit = None
+    beam_rotation_limit: Annotated[
+        float | None,
+        Number("Beam hinge limit", "The plastic rotation to hold beams against.", ROTATION, above=0, below=1),
+    ] = None
+    column_rotation_limit: Annotated[
+        float | None, Number("Column hinge limit", "The same for columns.", ROTATION, above=0, below=1)
+    ] = None
     modes: ModeCount = None
     participation: Participation = None
 
@@ -88,7 +98,9 @@ class HistoryStudy(Study):
 
     def designs_by_mean(self, model: ModelView) -> bool:
         several = len(self.records_in(model)) > 1 + (self.components == "pairs")
-        return several and bool(self.drift_limit or self.acceleration_limit)
+        return several and any(
+            (self.drift_limit, self.acceleration_limit, self.beam_rotation_limit, self.column_rotation_limit)
+        )
 
     def lacks(self, model: ModelView) -> str | None:
         if self.forces and model.buildings:
@@ -105,6 +117,8 @@ class HistoryStudy(Study):
         hidden = super().irrelevant_in(model)
         hidden += ("records",) if self.forces else ("building",)
         hidden += ("bounds",) * (not self.dampers_in(model))
+        if not any(building.has_members and building.yields for building in model.buildings):
+            hidden += ("beam_rotation_limit", "column_rotation_limit")
         if not (self.modes or self.participation or self._is_linear(model)):
             hidden += self.alternatives
         return hidden + ("components",) * ("direction" in hidden and self.components == "single")

@@ -39,7 +39,8 @@ def test_a_roof_with_a_fall_is_a_floor(tmp_path):
 
 def test_a_short_column_counts_by_its_own_height_and_takes_a_damper(tmp_path):
     text = plane_frame({0: [-1.5, 3], 6: [0, 3], 12: [0, 3]})
-    opened = imported_project(tmp_path, text, [damper(storeys=[1], points=[["6-0", "12-0"]], coefficient=1e4)])
+    dampers = [damper(storeys=[1], points=[["6-0", "12-0"]], coefficient=1e4)]
+    opened = imported_project(tmp_path, text, dampers, damping={"kind": "modal", "ratio": 0.02})
     peaks = first_record(damperstudio.run(opened, "history"))["buildings"]["A"]["x"]
     assert peaks["peak_drift_ratio"] == approx(peaks["peak_displacement"] / 3, rel=1e-3)
 

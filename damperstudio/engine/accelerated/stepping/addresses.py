@@ -4,6 +4,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import types
+from numba.core.types.misc import CPointer
 from numba.extending import intrinsic
 
 _DOUBLE_POINTER = ir.DoubleType().as_pointer()
@@ -37,3 +38,17 @@ def call(context: Any, address: Any, arguments: Any) -> Any:
         builder.call(builder.inttoptr(values[0], kind.as_pointer()), given)
 
     return types.void(types.int64, arguments), emit
+
+
+def _pointer_to(item: Any) -> Any:
+    def pointer(context: Any, address: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
+
+        return CPointer(item)(types.int64), emit
+
+    return intrinsic(pointer)
+
+
+# Each gives a pointer that can be indexed, from an address in bytes.
+doubles, floats, integers, words = map(_pointer_to, (types.float64, types.float32, types.int64, types.int32))

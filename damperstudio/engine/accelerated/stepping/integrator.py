@@ -57,8 +57,9 @@ class CentralDifference:
             rigid = rigid_links(system)
             shared = [system.mass, system.damping, system.stiffness, system.transformation, system.count, rigid]
             shared += [system.recorders, *[system.flexibility] * bool(system.is_coupled.any())]
+            frames = tuple(system.hinges.sets.values()) if system.hinges else ()
             kinds = tuple((type(group.material), len(group.places), group.owner.table) for group in system.groups)
-            if (key := (use, kinds, *(array.tobytes() for array in shared))) not in self._kernels:
+            if (key := (use, kinds, frames, *(array.tobytes() for array in shared))) not in self._kernels:
                 self._kernels[key] = self._kernel(system, loading, rigid, single, is_adjoint)
             self._prepared[id(system), use] = _Prepared(system, self._kernels[key], self._kernels[key].cells(system))
         return self._prepared[id(system), use]
@@ -69,7 +70,11 @@ class CentralDifference:
         for floors in system.floors if self._motion_only else ():
             recorders[floors.recorders["shear"]] = recorders[floors.recorders["frame_shear"]] = 0
         # Rounding would pass for reversals, where a law minds those.
-        single &= not rigid.any() and not any("near_reversal" in g.material.state_names for g in system.groups)
+        single &= (
+            not system.hinges
+            and not rigid.any()
+            and not any("near_reversal" in g.material.state_names for g in system.groups)
+        )
         if single and len(loading.forces) == 1 and not is_adjoint and is_chain(system):
             return ChainKernel(system)
         if single and has_wide_damping(system):

@@ -9,6 +9,7 @@ from damperstudio.engine.accelerated.compiler import lean_helper
 from damperstudio.engine.accelerated.stepping import links as row
 from damperstudio.engine.accelerated.stepping.addresses import read
 from damperstudio.engine.accelerated.stepping.materials import Loop, loop_address
+from damperstudio.engine.hinges import Rotations
 from damperstudio.engine.integrators.base import Outcome, Run
 from damperstudio.engine.materials.base import TINY, Material
 from damperstudio.engine.system import System
@@ -16,7 +17,7 @@ from damperstudio.engine.system import System
 # The first numbers that a kernel writes of a run. The five from INPUT are the sums that `stepped_energies` takes.
 STEP, PER_STEP, FAILED_AT, PEAK_INPUT, INPUT, INHERENT, KINETIC, STOREYS, DAMPERS, SUMS_END = range(10)
 # The columns of a table of runs. Addresses and strides are in bytes, and an address of zero means none.
-STEPS, SIGNAL, SAMPLES, SAMPLES_PER_STEP, HISTORY, SUBSTEPS, VARYING, VARYING_STRIDE, VARIED = range(9)
+STEPS, SIGNAL, SAMPLES, SAMPLES_PER_STEP, HISTORY, SUBSTEPS, VARYING, VARYING_STRIDE, VARIED, ROTATIONS = range(10)
 _FRACTION_BITS = 36  # of SAMPLES_PER_STEP, which is in fixed point
 
 # Entries of a matrix under this share of the largest in their row are rounding.
@@ -52,23 +53,40 @@ class Kernel(Protocol):
         """The runs, which come longest first, as they are to share calls of `run`."""
 
     def run(self, runs: list[Run], cells: list[np.ndarray], table: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """Returns the numbers of each run at its end, (runs, numbers)."""
+        """Returns the numbers of each run at its end, (runs, numbers). Those of any hinges come last."""
 
 
 def outcomes(kernel: Kernel, runs: list[Run], cells: list[np.ndarray], stop: np.ndarray) -> list[Outcome]:
     readout, signals = kernel.readout, [run.signal.for_kernel() for run in runs]
     histories = [np.empty((len(run.signal.values), readout.history_width)) if run.keep else None for run in runs]
-    table = []
-    for run, signal, history in zip(runs, signals, histories, strict=True):
+    # Only the rows of hinges that yield are written, so the others take no memory.
+    hinges, table = len(runs[0].system.hinges.effects) if runs[0].system.hinges else 0, []
+    turns = [np.zeros((hinges, len(run.signal.values)), np.float32) if hinges and run.keep else None for run in runs]
+    for run, signal, history, turned in zip(runs, signals, histories, turns, strict=True):
         kept = (0, 1) if history is None else (_address(history), int(run.substeps))
         varying = run.varying
         assert varying is None or (varying[0].flags.c_contiguous and len(varying) > run.steps)
         varied = (0, 0, 0) if varying is None else (_address(varying), varying.strides[0], varying.shape[2])
         per_step = round((len(signal) - 1) / run.steps * 2**_FRACTION_BITS)
-        table.append((run.steps, _address(signal), len(signal), per_step, *kept, *varied))
+        table.append(
+            (
+                run.steps,
+                _address(signal),
+                len(signal),
+                per_step,
+                *kept,
+                *varied,
+                0 if turned is None else _address(turned),
+            )
+        )
     ends = kernel.run(runs, cells, np.array(table, np.int64), stop)
     with np.errstate(all="ignore"):  # a run that broke down has any numbers at all
-        return list(_read(readout, runs, ends, histories))
+        found = list(_read(readout, runs, ends, histories))
+    for number, turned in enumerate(turns if hinges else ()):
+        peak, last, time = ends[number, -3 * hinges :].reshape(3, hinges)
+        rotations = Rotations(peak, last, time, None if turned is None else turned[time >= 0].T)
+        found[number] = found[number]._replace(rotations=rotations)
+    return found
 
 
 def _address(array: np.ndarray) -> int:

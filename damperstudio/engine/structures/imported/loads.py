@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from damperstudio.engine.elements.mesh import Springs
 from damperstudio.engine.structures.imported.meshing import Meshing, to_ground
-from damperstudio.engine.structures.imported.panels import bilinear, triangles, turns
+from damperstudio.engine.structures.imported.panels import Piece, bilinear, triangles, turns
 from damperstudio.model.imported.description import LineLoad, member_axes
 from damperstudio.model.units import GRAVITY
 
@@ -32,9 +32,15 @@ def _samples(ring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(points), np.concatenate(areas)
 
 
+def _span_effects(shares: np.ndarray) -> np.ndarray:
+    """(..., 4), of a unit load at these shares of a simple span: its end reactions, and end rotations over L²/EI."""
+    bending = shares * (1 - shares) / 6
+    return np.stack([1 - shares, shares, bending * (2 - shares), bending * (1 + shares)], axis=-1)
+
+
 @lru_cache(maxsize=4096)
 def _tributary_areas(vertices: bytes, one_way: bool) -> np.ndarray:
-    """(edges, 2) in m²: what each edge of a polygon takes of it, as reactions at that edge's start and end.
+    """(edges, 4) in m²: what each edge of a polygon takes of it, as the sums of `_span_effects`.
 
     A point's load goes to the nearest edge, or else spans along axis 1 between the two edges beside it.
     """
@@ -55,7 +61,7 @@ def _tributary_areas(vertices: bytes, one_way: bool) -> np.ndarray:
             edge = own[spanning].argmin(axis=1)
             takes[spanning, edge], along[spanning, edge] = other[spanning].min(axis=1), crossing[spanning, edge]
     takes *= (areas / takes.sum(axis=1))[:, None]
-    return np.column_stack([(takes * (1 - along)).sum(axis=0), (takes * along).sum(axis=0)])
+    return np.einsum("pe,pek->ek", takes, _span_effects(along))
 
 
 class Loads:
@@ -92,10 +98,56 @@ class Loads:
                 which[own].repeat(shells.nodes.shape[1]),
                 shells.tributary_areas()[own].ravel(),
             )
-        for index, nodes in (piece for piece in meshing.pieces if not bends[piece.area]):
-            ring, section = meshing.planes[index].local(meshing.mesh.positions[nodes])[:, :2], areas[index].section
-            by_edge = _tributary_areas((ring - ring[0]).round(7).tobytes(), bool(section and section.one_way))
+        for (index, nodes), by_edge in self._membranes():
             yield np.array(nodes), np.full(len(nodes), index), by_edge[:, 0] + np.roll(by_edge[:, 1], 1)
+
+    def _membranes(self) -> Iterator[tuple[Piece, np.ndarray]]:
+        """Each piece of an area that does not bend, with what its edges take."""
+        meshing = self._meshing
+        for piece in meshing.pieces:
+            if not (section := self._description.areas[piece.area].section) or not section.bending_thickness:
+                ring = meshing.planes[piece.area].local(meshing.mesh.positions[piece.nodes])[:, :2]
+                yield piece, _tributary_areas((ring - ring[0]).round(7).tobytes(), bool(section and section.one_way))
+
+    def on_spans(self) -> tuple[np.ndarray, np.ndarray]:
+        """The last two fields of a `GravityLoad`, under the file's P-delta load, or else the weight of the mass."""
+        description, meshing, beams = self._description, self._meshing, self._meshing.mesh.beams
+        source, by_mass = description.mass_source, GRAVITY * (not description.p_delta)
+        factors = description.p_delta or source.patterns
+        own_weight = sum(factors.get(pattern, 0) * each for pattern, each in description.self_weight.items())
+        own_mass, added = by_mass * source.elements, by_mass * source.added
+        effects, elements = (
+            np.zeros((len(beams.nodes), 4)),
+            {(i, j): k for k, (i, j) in enumerate(beams.nodes.tolist())},
+        )
+        for (index, nodes), by_edge in self._membranes():
+            area = description.areas[index]
+            load = added * area.added_mass + sum(factors.get(pattern, 0) * each for pattern, each in area.loads)
+            if own := area.section:
+                load += own_weight * own.weight * own.modifiers[9] + own_mass * own.mass * own.modifiers[8]
+            for edge, taken in zip(pairwise([*nodes, nodes[0]]), load * by_edge, strict=True):
+                if edge in elements:
+                    effects[elements[edge]] += taken
+                elif edge[::-1] in elements:
+                    effects[elements[edge[::-1]]] += taken[[1, 0, 3, 2]]
+        points, weights = np.polynomial.legendre.leggauss(3)
+        for k, (index, section) in enumerate(zip(meshing.members.tolist(), meshing.sections, strict=True)):
+            member, shares = description.members[index], {node: share for share, node in meshing.stations[index]}
+            (start, stop), length = (shares[node] for node in beams.nodes[k]), self._lengths[index]
+            uniform = own_weight * section.weight + own_mass * section.mass + added * member.added_mass
+            effects[k] += uniform * length * (stop - start) * np.array([1 / 2, 1 / 2, 1 / 24, 1 / 24])
+            for line in member.loads:
+                if (factor := factors.get(line.pattern)) and (high := min(stop, line.end)) > (
+                    low := max(start, line.start)
+                ):
+                    at = low + (high - low) * (points + 1) / 2
+                    forces = (
+                        np.interp(at, (line.start, line.end), (line.at_start, line.at_end)) * weights * (high - low) / 2
+                    )
+                    effects[k] += factor * length * forces @ _span_effects((at - start) / (stop - start))
+        # What lies across the member, and on its flexible part.
+        effects *= (beams.axes[:, 1, 2] * beams.flexible_lengths / beams.lengths)[:, None]
+        return effects[:, :2], effects[:, 2:] * [-1, 1] * beams.flexible_lengths[:, None] ** 2
 
     def _own(self, quantity: str) -> np.ndarray:
         """(nodes,): the elements' own "weight" in N, or "mass" in kg."""

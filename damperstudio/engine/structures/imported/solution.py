@@ -148,21 +148,25 @@ class Solution:
         place, line = self.meshing.place_in_words(int(node))
         return ModelError(words.format(place=place, way=f"{'along' if dof < 3 else 'about'} {'xyz'[dof % 3]}"), line)
 
+    def weights(self, flexibility: Flexibility | None = None) -> np.ndarray:
+        """(nodes,) in N: the file's P-delta load, or else the weight of the mass.
+
+        Raises ModelError if it would fall.
+        """
+        factors, loads = self.description.p_delta, np.zeros(self.masses.shape)
+        weights = self.loads.downward(factors) if factors else GRAVITY * self.masses[:, :2].max(axis=1)
+        loads[:, 2] = -moved_to(weights, self.mesh.positions, self._carries, ~self._carries)
+        displacements = (flexibility or self.condensation.flexibility).displacements(loads.ravel())
+        if abs((self._stiffness.stabilising * displacements)[2::6].sum()) > 1e-3 * np.abs(loads).sum():
+            load = "P-delta load" if flexibility else "weight"
+            raise self._refuse_motion(displacements, f"{{place}} is part of a mechanism: nothing carries its {load}")
+        return -loads[:, 2]
+
     def _p_delta(self, elastic: Flexibility) -> list[Springs]:
         if not self.description.p_delta and not self.description.p_delta_from_mass:
             return []
-        loads = np.zeros(self.masses.shape)
-        weights = (
-            self.loads.downward(self.description.p_delta)
-            if self.description.p_delta
-            else GRAVITY * self.masses[:, :2].max(axis=1)
-        )
-        loads[:, 2] = -moved_to(weights, self.mesh.positions, self._carries, ~self._carries)
-        displacements = elastic.displacements(loads.ravel())
-        lost = (self._stiffness.stabilising * displacements)[2::6].sum()
-        if abs(lost) > 1e-3 * np.abs(loads).sum():
-            raise self._refuse_motion(displacements, "{place} is part of a mechanism: nothing carries its P-delta load")
-        return [geometric_springs(self.mesh, displacements)]
+        loads = np.outer(-self.weights(elastic), np.arange(6) == 2)
+        return [geometric_springs(self.mesh, elastic.displacements(loads.ravel()))]
 
     def _stable_modes(self, flexibility: Flexibility, count: int) -> Modes:
         modes = self._eigenproblem.lowest(flexibility.solve, count, self._has_enough_mass)

@@ -8,12 +8,15 @@ from scipy import sparse
 
 from damperstudio.engine.structures.base import Attachment, Structure, joints_of
 from damperstudio.engine.structures.damping import mode_shapes, natural_frequencies
+from damperstudio.engine.structures.framework import FrameHinges, Framework
 from damperstudio.engine.structures.imported.coordinates import as_matrix
 from damperstudio.engine.structures.imported.drifts import column_lines, drift_rows, governing_lines, height_factors
+from damperstudio.engine.structures.imported.members import framework_of, hinges_of
 from damperstudio.engine.structures.imported.solution import FIRST_MODES, Solution, solution_of
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.errors import InputError
 from damperstudio.model.imported.building import ImportedBuilding
+from damperstudio.model.imported.description import ModelError
 from damperstudio.model.imported.source import Summary
 from damperstudio.model.site import across
 
@@ -43,6 +46,17 @@ class ImportedStructure(Structure):
         is_free = np.diag(np.isin(np.arange(len(self.mass)), solution.free))
         self._floors[:, 1:] = [is_free[self.dofs(axis)] for axis in building.axes]
         self.frame_shear = self.storey_shears(self.stiffness)
+
+    @cached_property
+    def framework(self) -> Framework:
+        try:
+            return framework_of(self.solution)
+        except ModelError as error:
+            raise InputError(self.building.ref, str(error)) from None
+
+    @cached_property
+    def hinges(self) -> FrameHinges | None:
+        return hinges_of(self.building, self.solution, self.framework) if self.building.yields else None
 
     def _motion(self, rows: sparse.sparray) -> np.ndarray:
         return self.solution.widened(self.solution.condensation.motion(rows))
@@ -103,6 +117,15 @@ class ImportedStructure(Structure):
         return [
             self.solution.condensation.local_motion(rows, joints_of(loaded)) for rows in self._edge_rows.get(axis, [])
         ]
+
+    @cached_property
+    def _edge_flow(self) -> dict[str, list[np.ndarray]]:
+        assert self.hinges
+        under, hinges = self.solution.condensation.under, self.hinges.rows
+        return {axis: [under(hinges, each).T for each in rows] for axis, rows in self._edge_rows.items()}
+
+    def edge_flow(self, axis: str) -> list[np.ndarray]:
+        return self._edge_flow.get(axis, [])
 
     def storey_shears(self, forces: np.ndarray) -> np.ndarray:
         """Each torque is about the mass centre of the storey's upper floor."""

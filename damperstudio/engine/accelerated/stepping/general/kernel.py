@@ -13,7 +13,7 @@ import numpy as np
 
 from damperstudio.engine.accelerated.compiler import lean_helper, lean_kernel
 from damperstudio.engine.accelerated.lanes import RUNS, Cells, Lanes, Mask, larger, run_cells, runs, where
-from damperstudio.engine.accelerated.stepping.addresses import read, write
+from damperstudio.engine.accelerated.stepping.addresses import call, read, write
 from damperstudio.engine.accelerated.stepping.general.algebra import (
     Skyline,
     Sparse,
@@ -73,6 +73,9 @@ class Places(NamedTuple):
     coordinates: int  # q (n), which the forces follow
     state: int  # f (l), u and the absolute accelerations (each n, padded), end to end
     peaks: int
+    plastic: (
+        int  # what any hinges add: to the forces on q, to the links' deformations, and to recorders; then their work
+    )
     links: int
     memory: int  # of the materials
     factors: int
@@ -109,9 +112,12 @@ class Matrices(NamedTuple):
 
 @lean_kernel
 def central_difference(
-    matrices: Matrices, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray
+    matrices: Matrices, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray, hinges: np.ndarray
 ) -> None:
-    """Each run has a row of `table`, the longest first, and a lane of `work`. `ends` receives its cells as it ends."""
+    """Each run has a row of `table`, the longest first, and a lane of `work`. `ends` receives its cells as it ends.
+
+    `hinges` is a `HingeRuns.call`, or empty.
+    """
     at, n, count, mass = matrices.places, len(matrices.mass), len(matrices.original), matrices.mass
     totals = run_cells(work)
     q, links, memory, factors = totals + at.coordinates, totals + at.links, totals + at.memory, totals + at.factors
@@ -146,6 +152,10 @@ def central_difference(
 
         # The forces in the links that have a spring in series.
         multiply(matrices.transformation, q, spare)
+        if len(hinges):
+            call(hinges[0], (hinges[1], hinges[2], step))
+            for i in range(rigid.first):
+                spare[i] += totals[at.plastic + n + i]
         for i in range(rigid.first * matrices.imposes):
             spare[i] += _pattern(loads + (2 * n + i), stride, signal, channels)
         run_materials(matrices.independent, memory, links, forces, spare, totals)
@@ -158,6 +168,8 @@ def central_difference(
 
         # The velocity now, with the rigid links' forces as they were. `load` is left holding the damping force.
         multiply(matrices.resistance, q, load)
+        for j in range(n if len(hinges) else 0):
+            load[j] -= totals[at.plastic + j]
         for j in range(n):
             load[j] = velocity[j] = _pattern(loads + j, stride, signal, channels) - load[j] + inertia[j] * before[j]
         solve(matrices.damping, factors, velocity)
@@ -263,7 +275,7 @@ def _vary_parameters(matrices: Matrices, table: np.ndarray, work: np.ndarray, st
 def _write_output(matrices: Matrices, table: np.ndarray, work: np.ndarray, ends: np.ndarray, step: int) -> int:
     """Writes the histories and the ends that fall on this step. Returns the next step that has any."""
     at, totals, count = matrices.places, run_cells(work), len(matrices.original)
-    totals[STOREYS] = totals[DAMPERS] = 0.0
+    totals[STOREYS], totals[DAMPERS] = totals[at.links - 1], 0.0
     for i in range(count):
         link, force = totals + (at.links + i * WIDTH), totals[at.state + i]
         done = link[COUNT] * (link[WORK] + 0.5 * link[BRACE] * force * force)

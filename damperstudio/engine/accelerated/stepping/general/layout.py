@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from damperstudio.engine.accelerated.lanes import RUNS, new_cells
 from damperstudio.engine.accelerated.stepping.general.algebra import padded, skyline, sparse
+from damperstudio.engine.accelerated.stepping.general.hinges import HingeMatrices, HingeRuns
 from damperstudio.engine.accelerated.stepping.general.iteration import LinkSet
 from damperstudio.engine.accelerated.stepping.general.kernel import (
     CHUNK,
@@ -82,8 +83,25 @@ class GeneralKernel:
         weights[2 * n :, count : count + n] = cleaned(recorders[:, :n], FAINT_WEIGHT)
         weights[2 * n :, :count] = cleaned(recorders[:, n + order], FAINT_WEIGHT)
 
+        peaks, self._hinges = padded(len(weights)), None
+        if system.hinges:
+            columns = np.r_[:n, n + order, n + count : system.hinges.effects.shape[1]]
+            effects, on_effects = system.hinges.effects[:, columns], system.hinges.recorders[:, columns]
+            effects[:, :n], on_effects[:, :n] = effects[:, :n] @ self._basis, on_effects[:, :n] @ self._inverse_basis.T
+            self._hinges = HingeMatrices(system.hinges, effects, n, system.count[order])
+            on_effects *= recorders.any(axis=1, keepdims=True)
+            weights = np.hstack([weights, np.pad(cleaned(on_effects), ((2 * n, 0), (peaks, 0)))])
+
         room, damping_skyline = padded(max(n, count)), skyline(damping)
-        lengths = [TOTALS, n, count + 2 * padded(n), padded(len(weights)), count * WIDTH, memory.size]
+        lengths = [
+            TOTALS,
+            n,
+            count + 2 * padded(n),
+            peaks,
+            1 + (self._hinges.outputs if self._hinges else 0),
+            count * WIDTH,
+            memory.size,
+        ]
         lengths += [len(damping_skyline.values), n, n, channels * (2 * n + count), CHUNK * channels, 3 * room]
         at = Places._make([*accumulate(lengths), room])
         self._size = at.scratch + 2 * room + max(len(coupled.matrix.values), len(rigid_set.matrix.values))
@@ -147,8 +165,10 @@ class GeneralKernel:
         rigid[:, FLEXIBILITY] = rigid[:, FLEXIBILITY] * work[STEP] ** 2 + rigid[:, BRACE]
         rigid[:, SERIES_STIFFNESS] = 1 / rigid[:, FLEXIBILITY]
         ends = np.zeros((len(runs), at.factors))
-        central_difference(self._matrices, table[np.minimum(range(RUNS), len(runs) - 1)], work, ends, stop)
-        return ends
+        hinges = self._hinges and HingeRuns(self._hinges, table, work, at.coordinates, at.plastic)
+        whole, routine = table[np.minimum(range(RUNS), len(runs) - 1)], hinges.call if hinges else np.zeros(0, np.int64)
+        central_difference(self._matrices, whole, work, ends, stop, routine)
+        return np.hstack([ends, hinges.ends()]) if hinges else ends
 
     def _load_cells(self, loading: Loading) -> np.ndarray:
         imposed = np.zeros((len(loading.forces), len(self._order)))

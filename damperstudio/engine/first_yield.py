@@ -1,0 +1,35 @@
+"""Shows from an elastic run's peaks that no hinge can have yielded, so that the run stands."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from damperstudio.engine.response import Response
+from damperstudio.engine.system import System
+
+_RESERVE = 0.01  # for the error in the peaks
+
+
+class ElasticCheck:
+    """A moment follows the drifts beside it, so the sum of their peaks' parts is a close bound on it.
+
+    `elastic` is the system without its hinges.
+    """
+
+    def __init__(self, system: System) -> None:
+        assert system.hinges
+        self._hinges, self.elastic, n = system.hinges, replace(system, hinges=None), system.size
+        self._rows = np.concatenate([np.r_[floors.recorders["drift"]] for floors in system.floors])
+        moments, drifts = self._hinges.effects[:, :n], system.recorders[self._rows, :n]
+        by_drift = moments @ np.linalg.pinv(drifts)
+        by_force = self._hinges.effects[:, n : n + len(system.count)] * system.count
+        self._weights = np.abs(np.hstack([by_drift, moments - by_drift @ drifts, by_force]))
+        self._room = (self._hinges.joined("strength") - self._hinges.joined("gravity")[:, None] * [1, -1]).min(axis=1)
+
+    def confirmed(self, response: Response) -> Response | None:
+        """The elastic system's response as that of the one with hinges, or None if one may have yielded."""
+        peaks = np.concatenate([response.recorded[self._rows], response.displacement, response.force])
+        if response.collapse or not (self._weights @ peaks <= (1 - _RESERVE) * self._room).all():
+            return None
+        samples = len(response.histories.displacement) if response.histories else None
+        return replace(response, rotations=self._hinges.at_rest(samples))
