@@ -61,7 +61,7 @@ def points(motions: list[Motion], *grid: Sequence[float]) -> Iterator[Point]:
         building = ShearBuilding.from_keys(
             {"name": "A", "storeys": 1, "height": 3, "mass": 1000, "damping": damping, **keys}
         )
-        trials = SlipTrials(building, "x", push(building, "x"), signals, control)
+        trials = SlipTrials(building, "x", push(building, "x", elastic, control), signals, control)
         for rho in grid[3]:
             target = trials.mean_roof(rho * stiffness * elastic)
             ductility = target / (strength * elastic)

@@ -26,10 +26,12 @@ class ElasticCheck:
         self._weights = np.abs(np.hstack([by_drift, moments - by_drift @ drifts, by_force]))
         self._room = (self._hinges.joined("strength") - self._hinges.joined("gravity")[:, None] * [1, -1]).min(axis=1)
 
-    def confirmed(self, response: Response) -> Response | None:
-        """The elastic system's response as that of the one with hinges, or None if one may have yielded."""
+    def holds(self, response: Response) -> bool:
+        """Whether no hinge can have yielded in this response of the elastic system."""
         peaks = np.concatenate([response.recorded[self._rows], response.displacement, response.force])
-        if response.collapse or not (self._weights @ peaks <= (1 - _RESERVE) * self._room).all():
-            return None
+        within = (self._weights @ peaks <= (1 - _RESERVE) * self._room).all()
+        return bool(within) and not self.elastic.collapses(response.recorded)
+
+    def with_hinges_at_rest(self, response: Response) -> Response:
         samples = len(response.histories.displacement) if response.histories else None
         return replace(response, rotations=self._hinges.at_rest(samples))

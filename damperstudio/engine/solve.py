@@ -56,19 +56,25 @@ def responses(
     stepped = partial(
         converged_responses, integrator, loading=loading, keep=keep, control=control, motion_only=motion_only
     )
-    # A frame is first run without its hinges, which is far quicker, and often enough.
-    systems = {id(case.system): case.system for case in cases}
-    checks = {key: ElasticCheck(system) for key, system in systems.items() if system.hinges}
-    first = [Case(checks[id(c.system)].elastic, c.signal) if c.system.hinges else c for c in cases]
     left = set(range(len(cases)))
-    for tried in (first, cases):
-        for index, response in _solved(tried, linear, stepped, sorted(left)):
-            check = None if tried is cases else checks.get(id(cases[index].system))
-            if answer := check.confirmed(response) if check else response:
-                if answer.collapse and not may_collapse:
-                    raise SolverError(str(answer.collapse), index)
-                left.remove(index)
-                yield index, answer
+    for index, response in _while_elastic(cases, linear):
+        left.remove(index)
+        yield index, response
+    for index, response in _solved(cases, linear, stepped, sorted(left)):
+        if response.collapse and not may_collapse:
+            raise SolverError(str(response.collapse), index)
+        yield index, response
+
+
+def _while_elastic(cases: Sequence[Case], linear: Solver) -> Iterator[tuple[int, Response]]:
+    """The cases that are linear but for their hinges, and can be shown to stay elastic. They need no stepping."""
+    systems = {id(case.system): case.system for case in cases if case.system.hinges}
+    checks = {key: check for key, system in systems.items() if (check := ElasticCheck(system)).elastic.is_linear}
+    chosen = {index: checks[id(case.system)] for index, case in enumerate(cases) if id(case.system) in checks}
+    elastic = [Case(chosen[k].elastic, case.signal) if k in chosen else case for k, case in enumerate(cases)]
+    for index, response in _solved(elastic, linear, linear, chosen):
+        if chosen[index].holds(response):
+            yield index, chosen[index].with_hinges_at_rest(response)
 
 
 def estimates(

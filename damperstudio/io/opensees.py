@@ -18,6 +18,7 @@ from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.base import SpringLine, Structure, joints_of
 from damperstudio.engine.structures.damping import rayleigh_factors
 from damperstudio.io.files import write_text
+from damperstudio.io.opensees_hinges import HINGE_NOTE, hinged_members
 from damperstudio.io.opensees_members import MeshScript
 from damperstudio.io.opensees_text import call, literal, rows_of, wrapped
 from damperstudio.model.buildings import Building
@@ -66,7 +67,7 @@ def write_script(model: Model, study: Study, path: Path) -> None:
     blocks = {
         "# SETTINGS": settings,
         "# IMPORTED": (RESOURCES / "opensees" / "members.py").read_text(encoding="utf-8").splitlines()
-        * bool(writer.meshes),
+        * any(b.has_members and (b.yields or b.name in writer.meshes) for b in model.buildings),
         "    # MODEL": [f"    {line}".rstrip() for line in body],
         "# RECORDS": [*data, "}"],
     }
@@ -97,10 +98,15 @@ class _Writer:
         omega, members = structure.without_p_delta[1], structure.members
         self.step = min(self.step, 2 * math.pi / omega[0] / _STEPS_PER_PERIOD)
         own, (x, y) = f"b{self.numbers[building.name]}", building.origin
-        modal = isinstance(building.damping, ModalDamping)
+        # Rayleigh damping on the members would resist their hinges too, so it goes on the floors, as a matrix.
+        modal = isinstance(building.damping, ModalDamping) or structure.hinges is not None
         alpha, beta = (0.0, 0.0) if modal else rayleigh_factors(building.damping, omega)
+        if structure.hinges:
+            self.notes.append((building.name, HINGE_NOTE))
+            self.algorithm = "KrylovNewton"
         if structure.solution:
-            yield from self._imported(structure, MeshScript(structure, structure.solution), alpha, beta)
+            yield from self._imported(structure, MeshScript(structure, structure.solution), modal, (alpha, beta))
+            yield from self._p_delta(structure)
             return
         # Only a frame's members need floors at their true heights.
         levels = np.cumsum(structure.heights) * bool(members)
@@ -118,29 +124,44 @@ class _Writer:
                 yield from rows_of(f"{role}_sections", map(tuple, sections))
             grid = {"xs": x + members.x, "ys": y + members.y, "web": members.column_web}
             moduli = {"young": members.elastic_modulus, "shear": members.shear_modulus}
-            yield f"j{own[1:]} = " + call(
-                "frame", own, "columns=column_sections", "beams=beam_sections", **grid, **moduli, beta=beta
-            )
+            given = ["columns=column_sections", "beams=beam_sections"]
+            if structure.hinges:
+                yield from rows_of("rows", hinged_members(structure, members))
+                given.append("hinged={(first, second): rest for first, second, *rest in rows}")
+            yield f"j{own[1:]} = " + call("frame", own, *given, **grid, **moduli, beta=beta)
+        yield from self._p_delta(structure)
         if modal:
             yield from self._modal_damping(structure)
         elif alpha:
             yield call("mass_damping", own, alpha=alpha)
 
+    def _p_delta(self, structure: Structure) -> Iterator[str]:
+        building = structure.building
+        if springs := structure.p_delta_springs:
+            if building.name in self.meshes and None in self.meshes[building.name].floors[1:]:
+                raise InputError(building.ref, "cannot be exported with p_delta, as its floors are not all rigid")
+            yield call("p_delta", f"b{self.numbers[building.name]}", **springs)
+
     def _modal_damping(self, structure: Structure) -> Iterator[str]:
         yield f"damping_matrix(b{self.numbers[structure.building.name]}, {literal(structure.building.axes)}, ["
         yield from (*wrapped(literal(structure.damping)[1:-1], 4), "])")
 
-    def _imported(self, structure: Structure, mesh: MeshScript, alpha: float, beta: float) -> Iterator[str]:
+    def _imported(
+        self, structure: Structure, mesh: MeshScript, modal: bool, rayleigh: tuple[float, float]
+    ) -> Iterator[str]:
         building, omega = structure.building, structure.without_p_delta[1]
         self.meshes[building.name], self.algorithm = mesh, "KrylovNewton"
-        modal = isinstance(building.damping, ModalDamping)
-        if modal and (None in mesh.floors[1:] or len(omega) > len(building.axes) * building.storeys):
+        is_flexible = None in mesh.floors[1:] or len(omega) > len(building.axes) * building.storeys
+        if modal and is_flexible and not isinstance(building.damping, ModalDamping):
+            rayleigh, modal = rayleigh_factors(building.damping, omega), False
+            mesh.notes.append("Rayleigh damping resists its hinges here, because its mass is not all on rigid floors.")
+        elif modal and is_flexible:
             stand_in = new_damping(
                 RayleighDamping, float(np.ravel(building.damping.ratio)[0]), building.storeys, len(building.axes)
             )
-            (alpha, beta), modal = rayleigh_factors(stand_in, omega), False
+            rayleigh, modal = rayleigh_factors(stand_in, omega), False
             mesh.notes.append("Rayleigh damping stands in for modal, because its mass is not all on rigid floors.")
-        yield from ("", *mesh.lines(self.numbers[building.name], alpha, beta))
+        yield from ("", *mesh.lines(self.numbers[building.name], *rayleigh))
         yield from mesh.gauges(building.name, self.numbers[building.name])
         yield from self._modal_damping(structure) if modal else ()
         self.notes += [(building.name, note) for note in mesh.notes]

@@ -12,6 +12,7 @@ from damperstudio.engine.structures.base import Structure
 from damperstudio.engine.structures.imported.coordinates import as_matrix
 from damperstudio.engine.structures.imported.drifts import column_lines, height_factors
 from damperstudio.engine.structures.imported.solution import Solution
+from damperstudio.io.opensees_hinges import hinge_rows
 from damperstudio.io.opensees_text import literal, rows_of
 
 # The share of a stiffness that stands in for none; and a spring, in N/m, that stands in for a tie.
@@ -92,7 +93,7 @@ class MeshScript:
         return held & ~tied, stiff
 
     def _beams(self) -> Iterator[tuple[object, ...]]:
-        beams = self._mesh.beams
+        beams, hinges = self._mesh.beams, hinge_rows(self._structure)
         assert beams.releases is not None and beams.rigid_lengths is not None and beams.offsets is not None
         # Rigid zones stretch and twist with the rest.
         rigidities, share = beams.rigidities.copy(), beams.flexible_lengths / beams.lengths
@@ -100,11 +101,18 @@ class MeshScript:
         rigidities[:, 1:3] = np.where(rigidities[:, 1:3] > 0, rigidities[:, 1:3], 1e6 * rigidities[:, :1])
         rigidities = np.maximum(rigidities, _SOFT * rigidities[:, 3:].max(axis=1, keepdims=True))
         arms = beams.offsets + (beams.rigid_lengths * [1, -1])[..., None] * beams.axes[:, None, 0]
-        for (first, second), axes, own, arm, ends in zip(
-            beams.nodes.tolist(), beams.axes, rigidities, arms, beams.releases, strict=True
-        ):
+        elements = zip(beams.nodes.tolist(), beams.axes, rigidities, arms, beams.releases, strict=True)
+        for k, ((first, second), axes, own, arm, ends) in enumerate(elements):
             springs = [end if np.isfinite(end) else None for end in ends] if np.isfinite(ends).any() else []
-            yield first, second, axes[2], own, arm.ravel() if arm.any() else [], springs
+            yield (
+                first,
+                second,
+                axes[2],
+                own,
+                arm.ravel() if arm.any() else [],
+                springs,
+                *([hinges[k]] if k in hinges else []),
+            )
 
     def _shells(self, sections: dict[tuple[float, ...], int]) -> Iterator[tuple[int, ...]]:
         areas = self._solution.description.areas

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import cast
 
-from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.studies.compare import CRITERIA, CompareStudy
 from damperstudio.model.units import ACCELERATION, NUMBER, PERCENT
@@ -45,10 +44,13 @@ def _checks(result: Result, scheme: str) -> Iterator[Check]:
 def _words(result: Result, view: View) -> Iterator[str]:
     study, schemes = cast(CompareStudy, result.study), result["schemes"]
     drifts = (
-        f"{name} {view.units.text(tree['peak_drift_ratio']['value'], PERCENT, 4)}" for name, tree in schemes.items()
+        f"{name} COLLAPSES"
+        if tree["peaks"].get("collapsed")
+        else f"{name} {view.units.text(tree['peak_drift_ratio']['value'], PERCENT, 4)}"
+        for name, tree in schemes.items()
     )
     yield f"Peak drift: {', '.join(drifts)}.{study.basis(result.inputs)}"
-    if "passed" in schemes[BARE]:
+    if all("passed" in tree for tree in schemes.values()):
         passing = [name for name, tree in schemes.items() if tree["passed"]]
         yield f"Within every limit: {', '.join(passing)}." if passing else "NO SCHEME is within every limit."
         failing = [
@@ -65,13 +67,15 @@ def _verdict(study: CompareStudy, tree: Tree, key: str) -> str:
 
 
 def _failed(study: CompareStudy, tree: Tree) -> list[str]:
+    if tree["peaks"].get("collapsed"):
+        return ["collapse"]
     return [criterion.label.lower() for key, criterion in CRITERIA.items() if _verdict(study, tree, key) == "FAIL"]
 
 
 def _side_by_side(result: Result) -> Table:
     study, schemes = cast(CompareStudy, result.study), result["schemes"]
     columns = [Column("Scheme", list(schemes))]
-    if "passed" in schemes[BARE]:
+    if all("passed" in tree for tree in schemes.values()):
         columns.append(Column("Verdict", ["pass" if tree["passed"] else "FAIL" for tree in schemes.values()]))
     for key, criterion in CRITERIA.items():
         if having := [name for name, tree in schemes.items() if key in tree]:

@@ -1,4 +1,4 @@
-# ---- An imported building, member by member
+# ---- An imported building, or a frame with hinges, member by member
 
 SOFT = 1e-8  # the share of a stiffness that stands in for none
 
@@ -17,15 +17,16 @@ def joints(rows, diaphragms):
     return nodes
 
 
-def beam_column(first, second, axis, rigidities, arms=(), springs=()):
+def beam_column(first, second, axis, rigidities, arms=(), springs=(), hinges=()):
     """`axis` is local axis 3, and `rigidities` are EA, GA2, GA3, GJ, EI22 and EI33, of its flexible part.
 
     `arms` lead from the nodes to that part. `springs` are its ends' connections, in the order P, V2, V3, T, M2, M3.
+    Each of `hinges` is the force that turns it, its place along the member, and the arguments of `hinge`.
     """
     ops.geomTransf("Linear", axes := next(tags), *axis, *(("-jntOffset", *arms) if arms else ()))
     axial, shear2, shear3, torsion, weak, strong = rigidities
     tag = next(tags)
-    if not arms and not springs:
+    if not arms and not springs and not hinges:
         ops.element(
             "ElasticTimoshenkoBeam", tag, first, second, 1.0, 1.0, axial, torsion, weak, strong, shear2, shear3, axes
         )
@@ -50,11 +51,34 @@ def beam_column(first, second, axis, rigidities, arms=(), springs=()):
             for k, whole in zip(own, rigidities, strict=True)
         ]
         points.append((section(*stiffness), place, 1e-7))
+    for force, place, *law in hinges:
+        ops.section("Aggregator", own := next(tags), hinge(*law), force)
+        points.append((own, place, 1 / math.dist(*ends)))  # so that its curvature is its rotation
     ops.beamIntegration(
         "UserDefined", rule := next(tags), len(points), *(each for own in zip(*points, strict=True) for each in own)
     )
-    ops.element("forceBeamColumn", tag, first, second, axes, rule)
+    ops.element("forceBeamColumn", tag, first, second, axes, rule, "-iter", 100, 1e-10)
     return tag
+
+
+def hinge(up, down, stiffness, hardening, gravity, peak_oriented):
+    """All but rigid up to its strengths. It starts from its force under gravity, and carries only what is added."""
+    if peak_oriented:
+        backbone = [
+            (
+                moment,
+                moment / stiffness,
+                moment * (1 + hardening / abs(moment)),
+                moment / stiffness + moment / abs(moment),
+            )
+            for moment in (up, -down)
+        ]
+        law = material("Hysteretic", *backbone[0], *backbone[1], 1.0, 1.0, 0.0, 0.0, 0.0)
+        loaded = material("InitStrainMaterial", law, gravity / stiffness)
+        constant = material("InitStrainMaterial", material("Elastic", SOFT * stiffness), -gravity / (SOFT * stiffness))
+        return material("Parallel", loaded, constant)
+    plastic = material("ElasticPP", stiffness, (up - gravity) / stiffness, (-down - gravity) / stiffness)
+    return material("Parallel", plastic, material("Elastic", hardening))
 
 
 def shell_section(young, poisson, thickness, bending):

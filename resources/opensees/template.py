@@ -77,14 +77,20 @@ def diagonal(foot, head, law):
     return tag
 
 
-def frame(centres, xs, ys, young, shear, web, columns, beams, beta):
-    """A moment frame on the floors `centres`. Sections are (A, strong I, weak I, J), by storey. Returns its joints."""
+def frame(centres, xs, ys, young, shear, web, columns, beams, beta, hinged=None):
+    """A moment frame on the floors `centres`. Sections are (A, strong I, weak I, J), by storey. Returns its joints.
+
+    `hinged` has the arguments of `beam_column` for some members, by their two joints.
+    """
     ops.geomTransf("Linear", upright := next(tags), *((1, 0, 0) if web == "x" else (0, 1, 0)))
     ops.geomTransf("Linear", level := next(tags), 0, 0, 1)
     grid = list(itertools.product(range(len(xs)), range(len(ys))))
     joints, members = {(0, i, j): node(xs[i], ys[j], 0.0) for i, j in grid}, []
 
     def member(first, second, section, transformation):
+        if hinged and (first, second) in hinged:
+            members.append(beam_column(joints[first], joints[second], *hinged[first, second]))
+            return
         area, strong, weak, torsion = section
         members.append(next(tags))
         properties = area, young, shear, torsion, strong, weak
@@ -100,6 +106,15 @@ def frame(centres, xs, ys, young, shear, web, columns, beams, beta):
                     member((n, i, j), neighbour, beams[n - 1], level)
     ops.region(next(tags), "-eleOnly", *members, "-rayleigh", 0.0, 0.0, beta, 0.0)
     return joints
+
+
+def p_delta(centres, x=(), y=(), twist=()):
+    """The weight above each storey, as springs of negative stiffness at the mass centre. They have no damping."""
+    for direction, springs in (("x", x), ("y", y)):
+        for below, above, stiffness in zip(centres, centres[1:], springs, strict=False):
+            link(below, above, *ops.nodeCoord(above)[:2], direction, material("Elastic", stiffness))
+    for below, above, stiffness in zip(centres, centres[1:], twist, strict=False):
+        ops.element("zeroLength", next(tags), below, above, "-mat", material("Elastic", stiffness), "-dir", 6)
 
 
 # ---- Inherent damping: of the bare elastic building, and never on a device or a tuned mass

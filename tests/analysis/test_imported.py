@@ -106,7 +106,7 @@ def test_flexible_floors_keep_their_periods_their_mass_and_their_worst_column_li
         [Case(system, Signal(motion.dt, motion.acceleration[:, None]))], system.shaking(90), True, Control()
     )
     every = (
-        structure.solution.condensation.motion(drift_rows(pairs, 1, structure.solution.mesh.size))
+        structure.solution.condensation.motion(drift_rows(pairs, np.ones(len(pairs)), 1, structure.solution.mesh.size))
         for pairs in structure.column_lines
     )
     worst = [np.abs(response.histories.displacement @ rows.T).max() for rows in every]

@@ -42,6 +42,10 @@ def single_cells(array: np.ndarray) -> Cells:
     """Points at the start of an array from `new_cells`, SINGLES wide."""
 
 
+def single_cells_at(address: int) -> Cells:
+    """The same, from such an array's address in bytes."""
+
+
 def run_cells(array: np.ndarray) -> Cells:
     """Points at the start of an array from `new_cells`, RUNS wide."""
 
@@ -270,6 +274,13 @@ _runs = _Precision("Runs", types.float64, ir.DoubleType(), RUNS)
 _runs.define_all(runs, run_cells)
 _double.define_all(lanes, cells)
 _single.define_all(singles, single_cells)
+_single.define(
+    single_cells_at,
+    _single.cells,
+    types.Integer,
+    emit=lambda builder, address: builder.inttoptr(address, _single.vector.as_pointer()),
+    lanes_needed=False,
+)
 # numba's types of a vector and of a pointer to cells, by whether the precision is single.
 NUMBA_TYPES = {False: (_runs.lanes, _runs.cells), True: (_single.lanes, _single.cells)}
 _COUNT = ir.Constant(_double.vector, [float(lane) for lane in range(LANES)])

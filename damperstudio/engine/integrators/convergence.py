@@ -16,6 +16,9 @@ _SMALL = 0.2
 _MOTION = ("displacement", "drift", "closing distance")
 _OF_LINKS = ("force", "deformation", "stroke", "velocity", "energy")
 STILL = 1e-4  # m/s
+# Hinges are solved to a tolerance, which stirs a symmetric frame across its shaking. Its negligible peaks are so much
+# larger.
+_WITH_HINGES = 100
 
 
 class _Kind(NamedTuple):
@@ -48,6 +51,9 @@ class ErrorEstimate:
         force = 1e-3 * system.mass.min()
         least = {"shear": force, "force": force, "energy": 1e-3 * force, "acceleration": 1e-3, "velocity": STILL}
         self._negligible = np.array([least.get(kind.name.split()[-1], 1e-6) for kind in self.kinds])
+        if system.hinges:
+            is_of_floors = [isinstance(kind.owner, Floors) for kind in self.kinds]
+            self._negligible[is_of_floors] *= np.where(self._negligible[is_of_floors] == force, 10, 1) * _WITH_HINGES
 
     def errors(self, coarse: Outcome, fine: Outcome) -> np.ndarray:
         """(kinds,): the largest error that is likely among the finer run's peaks of each kind."""

@@ -70,14 +70,10 @@ class CentralDifference:
         for floors in system.floors if self._motion_only else ():
             recorders[floors.recorders["shear"]] = recorders[floors.recorders["frame_shear"]] = 0
         # Rounding would pass for reversals, where a law minds those.
-        single &= (
-            not system.hinges
-            and not rigid.any()
-            and not any("near_reversal" in g.material.state_names for g in system.groups)
-        )
-        if single and len(loading.forces) == 1 and not is_adjoint and is_chain(system):
+        single &= not rigid.any() and not any("near_reversal" in g.material.state_names for g in system.groups)
+        if single and len(loading.forces) == 1 and not is_adjoint and not system.hinges and is_chain(system):
             return ChainKernel(system)
-        if single and has_wide_damping(system):
+        if single and (system.hinges or has_wide_damping(system)):
             kernel = FrameKernel(system, len(loading.forces), recorders, self._motion_only)
             if kernel.substitution.condition <= _WORST_SINGLE_CONDITION:
                 return kernel

@@ -8,7 +8,6 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from damperstudio.engine.accelerated.lanes import RUNS, new_cells
 from damperstudio.engine.accelerated.stepping.general.algebra import padded, skyline, sparse
-from damperstudio.engine.accelerated.stepping.general.hinges import HingeMatrices, HingeRuns
 from damperstudio.engine.accelerated.stepping.general.iteration import LinkSet
 from damperstudio.engine.accelerated.stepping.general.kernel import (
     CHUNK,
@@ -18,6 +17,7 @@ from damperstudio.engine.accelerated.stepping.general.kernel import (
     Places,
     central_difference,
 )
+from damperstudio.engine.accelerated.stepping.hinge_layout import NO_HINGES, HingeMatrices, HingeRuns
 from damperstudio.engine.accelerated.stepping.links import BRACE, FLEXIBILITY, SERIES_STIFFNESS, WIDTH
 from damperstudio.engine.accelerated.stepping.preparation import (
     FAINT_WEIGHT,
@@ -83,28 +83,29 @@ class GeneralKernel:
         weights[2 * n :, count : count + n] = cleaned(recorders[:, :n], FAINT_WEIGHT)
         weights[2 * n :, :count] = cleaned(recorders[:, n + order], FAINT_WEIGHT)
 
-        peaks, self._hinges = padded(len(weights)), None
-        if system.hinges:
-            columns = np.r_[:n, n + order, n + count : system.hinges.effects.shape[1]]
-            effects, on_effects = system.hinges.effects[:, columns], system.hinges.recorders[:, columns]
-            effects[:, :n], on_effects[:, :n] = effects[:, :n] @ self._basis, on_effects[:, :n] @ self._inverse_basis.T
-            self._hinges = HingeMatrices(system.hinges, effects, n, system.count[order])
-            on_effects *= recorders.any(axis=1, keepdims=True)
-            weights = np.hstack([weights, np.pad(cleaned(on_effects), ((2 * n, 0), (peaks, 0)))])
-
+        peaks, effects = padded(len(weights)), system.hinges.effects.shape[1] if system.hinges else 0
         room, damping_skyline = padded(max(n, count)), skyline(damping)
         lengths = [
             TOTALS,
             n,
             count + 2 * padded(n),
             peaks,
-            1 + (self._hinges.outputs if self._hinges else 0),
+            effects + 1,
             count * WIDTH,
             memory.size,
         ]
         lengths += [len(damping_skyline.values), n, n, channels * (2 * n + count), CHUNK * channels, 3 * room]
         at = Places._make([*accumulate(lengths), room])
         self._size = at.scratch + 2 * room + max(len(coupled.matrix.values), len(rigid_set.matrix.values))
+        self._hinges = None
+        if system.hinges:
+            cells = np.r_[:n, n + position, n + count : effects + 1]
+            sources, places = RUNS * (at.coordinates + cells[: n + count]), RUNS * (at.plastic + cells)
+            self._hinges = HingeMatrices(system, self._basis, self._inverse_basis, sources, places)
+            weights = np.pad(weights, ((0, 0), (0, peaks + effects)))
+            weights[2 * n :, at.plastic - at.state + cells[:-1]] = self._hinges.recorders * recorders.any(
+                axis=1, keepdims=True
+            )
         transformation = cleaned(system.transformation[order] @ self._basis)
         spread = transformation.T * system.count[order]
         self._matrices = Matrices(
@@ -165,8 +166,8 @@ class GeneralKernel:
         rigid[:, FLEXIBILITY] = rigid[:, FLEXIBILITY] * work[STEP] ** 2 + rigid[:, BRACE]
         rigid[:, SERIES_STIFFNESS] = 1 / rigid[:, FLEXIBILITY]
         ends = np.zeros((len(runs), at.factors))
-        hinges = self._hinges and HingeRuns(self._hinges, table, work, at.coordinates, at.plastic)
-        whole, routine = table[np.minimum(range(RUNS), len(runs) - 1)], hinges.call if hinges else np.zeros(0, np.int64)
+        hinges = self._hinges and HingeRuns(self._hinges, table, work.T, work.T)
+        whole, routine = table[np.minimum(range(RUNS), len(runs) - 1)], hinges.call if hinges else NO_HINGES
         central_difference(self._matrices, whole, work, ends, stop, routine)
         return np.hstack([ends, hinges.ends()]) if hinges else ends
 

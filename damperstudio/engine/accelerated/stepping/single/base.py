@@ -46,6 +46,7 @@ class Places(NamedTuple):
     forces: int
     displacement: int
     acceleration: int  # absolute
+    plastic: int  # what any hinges add to the forces on q, the links' deformations and the recorders; last, their work
     links: int
     memory: int  # of the materials
     peaks: int
@@ -78,7 +79,9 @@ class SingleKernel(ABC):
         self._sources = np.array(sources, int)
         self._sources[self.lanes] = np.arange(len(system.count))
         size, count = cells_for(system.size), len(sources) // SINGLES
-        lengths = [2, count, size, size, count * WIDTH, self._memory.size, peaks, count, count, size]
+        others = system.hinges.effects.shape[1] - system.size - len(system.count) if system.hinges else 0
+        plastic = size + count + cells_for(others + 1) if system.hinges else 0
+        lengths = [2, count, size, size, plastic, count * WIDTH, self._memory.size, peaks, count, count, size]
         at = self.at = Places._make([*accumulate(lengths), size, count])
         # For each lane of links: the numbers of the working memory that are its row, and its first parameter.
         cell, lane = np.divmod(np.arange(len(sources)), SINGLES)
@@ -90,8 +93,8 @@ class SingleKernel(ABC):
         """Writes a loading into a run's working memory."""
 
     @abstractmethod
-    def step(self, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray) -> None:
-        """Calls the compiled loop. Each run has a row of the first three, and its time step is in `ends`."""
+    def step(self, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """Calls the compiled loop, and returns what `run` does. Each run has a row of the first three arrays."""
 
     def flexibility(self, system: System) -> np.ndarray:
         """(l,): what each link's material is solved against."""
@@ -108,7 +111,7 @@ class SingleKernel(ABC):
             links = np.flatnonzero(cells[lanes // SINGLES] >= 0)
             row, lane = np.divmod(lanes[links], SINGLES)
             states[name] = links, SUMS_END + SINGLES * (at.memory + cells[row]) + lane
-        forces, u, acceleration, width = (SUMS_END + SINGLES * cell for cell in at[:4])
+        forces, u, acceleration, width = (SUMS_END + SINGLES * cell for cell in (*at[:3], at.links))
         return Readout(
             history_width=width,
             last=np.concatenate([u + dofs, forces + lanes, np.arange(INPUT, SUMS_END), acceleration + dofs]),
@@ -134,7 +137,7 @@ class SingleKernel(ABC):
 
     def batches(self, runs: list[Run]) -> list[list[Run]]:
         """Two for each core, of about equal work."""
-        work = sum(run.steps for run in runs) * self.at.link_cells
+        work = sum(run.steps for run in runs) * (self.at.link_cells + self.at.links - self.at.plastic)
         batches: list[list[Run]] = [[] for _ in range(min(2 * CORES, len(runs), max(work // _LEAST_BATCH, 1)))]
         steps = [0] * len(batches)
         for run in runs:
@@ -150,8 +153,7 @@ class SingleKernel(ABC):
             self.set_load(numbers, run.loading)
         ends = np.zeros((len(runs), SUMS_END + SINGLES * self.at.is_storey))
         ends[:, STEP], ends[:, FAILED_AT] = [run.time_step for run in runs], -1
-        self.step(table, work, ends, stop)
-        return ends
+        return self.step(table, work, ends, stop)
 
 
 @lean_helper
@@ -181,6 +183,8 @@ def note_instant(
         done = link[COUNT] * (link[WORK] + 0.5 * link[BRACE] * force * force)
         on_dampers, on_storeys = on_dampers + done * (1 - is_storey), on_storeys + done * is_storey
     end[STOREYS], end[DAMPERS] = total(on_storeys), total(on_dampers)
+    if at.links > at.plastic:
+        end[STOREYS] += numbers[SINGLES * at.links - 1]
     following = min((step // CHUNK + 1) * CHUNK, run[STEPS])
     if not run[HISTORY]:
         return int(following)

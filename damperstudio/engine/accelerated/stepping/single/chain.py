@@ -80,8 +80,9 @@ class ChainKernel(SingleKernel):
     def set_load(self, numbers: np.ndarray, loading: Loading) -> None:
         numbers[self._ground] = loading.ground[0]
 
-    def step(self, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray) -> None:
+    def step(self, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray) -> np.ndarray:
         _step_runs(self.at, self.materials, self._damping_rate, table, work, ends, stop)
+        return ends
 
 
 def _by_drift(by_displacement: np.ndarray) -> np.ndarray:

@@ -6,7 +6,8 @@ import numpy as np
 
 from damperstudio.engine.accelerated.compiler import lean_helper, lean_kernel
 from damperstudio.engine.accelerated.lanes import SINGLES, Cells, any_lane, larger, single_cells, singles
-from damperstudio.engine.accelerated.stepping.addresses import read
+from damperstudio.engine.accelerated.stepping.addresses import call, read
+from damperstudio.engine.accelerated.stepping.hinges import COLUMNS
 from damperstudio.engine.accelerated.stepping.links import (
     DEFORMATION,
     NEXT_STROKE,
@@ -59,18 +60,32 @@ class Matrices(NamedTuple):
 
 @lean_kernel
 def step_runs(
-    matrices: Matrices, table: np.ndarray, work: np.ndarray, instants: np.ndarray, ends: np.ndarray, stop: np.ndarray
+    matrices: Matrices,
+    table: np.ndarray,
+    work: np.ndarray,
+    instants: np.ndarray,
+    ends: np.ndarray,
+    stop: np.ndarray,
+    hinges: np.ndarray,
 ) -> None:
+    """`hinges` is a `HingeRuns.call`, or empty."""
     was_flushing = flush_to_zero(True)
     for run in range(len(table)):
-        _step_run(matrices, table[run], work[run], instants[run], ends[run], stop)
+        own = (hinges[0], hinges[1] + 8 * COLUMNS * run) if len(hinges) else (0, 0)
+        _step_run(matrices, table[run], work[run], instants[run], ends[run], stop, own)
         copy_out(work[run], ends[run])
     flush_to_zero(was_flushing)
 
 
 @lean_helper
 def _step_run(
-    matrices: Matrices, run: np.ndarray, numbers: np.ndarray, instants: np.ndarray, end: np.ndarray, stop: np.ndarray
+    matrices: Matrices,
+    run: np.ndarray,
+    numbers: np.ndarray,
+    instants: np.ndarray,
+    end: np.ndarray,
+    stop: np.ndarray,
+    hinges: tuple[int, int],
 ) -> None:
     at, channels, work, h = matrices.places, matrices.channels, single_cells(numbers), singles(end[STEP])
     q, velocity, own, size = work + at.displacement, work + at.velocity, work + at.own, at.floor_cells
@@ -88,6 +103,10 @@ def _step_run(
                 velocity[j] = -0.5 * h * (own[FORCES * size + j] * first + own[SECOND_FORCES * size + j] * second)
 
         multiply(matrices.transformation, numbers, deformation)
+        if hinges[0]:
+            call(hinges[0], (hinges[1], np.int64(1), step))
+            for i in range(at.link_cells):
+                deformation[i] += work[at.plastic + size + i]
         if run[VARYING]:
             _vary_parameters(matrices.parameters, run, step, numbers)
             for i in range(at.link_cells):
@@ -97,6 +116,8 @@ def _step_run(
             end[FAILED_AT] = step * end[STEP]
             return
         multiply(matrices.resistance, numbers, own + RESISTANCE * size)
+        for j in range(size if hinges[0] else 0):
+            own[RESISTANCE * size + j] -= work[at.plastic + j]
 
         supplying = dissipating = kinetic = singles(0.0)
         for j in range(size):
