@@ -91,7 +91,8 @@ def _drift_ratios(study: Study, result: Result) -> Iterator[tuple[str, float]]:
 
 def _by_building(tree: Tree) -> Iterator[tuple[str, float]]:
     """A building's name and largest drift ratio, from every level of a tree of results."""
-    for name, axes in tree.get("buildings", {}).items():
+    has_collapsed = np.any(tree.get("collapsed", 0))  # which has a warning of its own
+    for name, axes in () if has_collapsed else tree.get("buildings", {}).items():
         for own in axes.values() if isinstance(axes, Mapping) else ():
             for key in ("peak_drift_ratio", "rms_drift_ratio"):
                 if isinstance(own, Mapping) and key in own:

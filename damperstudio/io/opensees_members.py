@@ -87,6 +87,8 @@ class MeshScript:
         held[~attached] = True
         stiff: list[tuple[object, ...]] = []
         for master, nodes in mesh.diaphragms:
+            # OpenSees' joints do not follow a master that is only partly held, as in a plane frame.
+            is_free[master, IN_PLANE] = is_free[master].any()
             held[master], tied[np.ix_(nodes, np.array(IN_PLANE))] = ~is_free[master], True
             for node, dof in np.argwhere(mesh.restraints[nodes] & tied[nodes] & is_free[master]).tolist():
                 stiff.append((-1, int(nodes[node]), {dof + 1: _STIFF}))

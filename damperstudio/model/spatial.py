@@ -12,7 +12,7 @@ from damperstudio.model.part_list import PartList
 from damperstudio.model.sections import SectionName, section
 from damperstudio.model.shapes import Section
 from damperstudio.model.strengths import HingeHardening, PlasticMoments, YieldStrength, check_table
-from damperstudio.model.units import FORCE, LENGTH, MOMENT, STIFFNESS, STRESS, Dimension, UnitSystem
+from damperstudio.model.units import FLOOR_LOAD, FORCE, LENGTH, MEMBER_MOMENT, STIFFNESS, STRESS, Dimension, UnitSystem
 
 ROTARY_INERTIA = Dimension("a mass times a length squared", "{M}·m²", mass=1)
 _ON_GRID = 1e-3  # m
@@ -151,10 +151,10 @@ class Members(Part):
     beam: Annotated[str, SectionName("Beam", "Written as a column is. Its depth is vertical.")]
     yield_strength: YieldStrength = None
     column_plastic_moment: Annotated[
-        float | None, Number("Column Mp", "About the strong axis, whatever the axial force.", MOMENT, above=0)
+        float | None, Number("Column Mp", "About the strong axis, whatever the axial force.", MEMBER_MOMENT, above=0)
     ] = None
     beam_plastic_moment: Annotated[
-        float | None, Number("Beam Mp", "With no strength given, a member stays elastic.", MOMENT, above=0)
+        float | None, Number("Beam Mp", "With no strength given, a member stays elastic.", MEMBER_MOMENT, above=0)
     ] = None
 
     def check(self) -> None:
@@ -190,7 +190,7 @@ class FrameBuilding(RigidFloorBuilding):
     column_web: Annotated[str, Choice("Column webs", "The axis along which they lie.", ("x", "y"))] = "x"
     members: Annotated[tuple[Members, ...], PartList("Members", "Sections, from the ground up.", Members)]
     floor_load: Annotated[
-        float, Number("Floor load", "Gravity load on each floor's beams, spanning two ways.", STRESS, at_least=0)
+        float, Number("Floor load", "Gravity load on each floor's beams, spanning two ways.", FLOOR_LOAD, at_least=0)
     ] = 0.0
     hinge_hardening: HingeHardening = 0.03
     plastic_moments: PlasticMoments = None

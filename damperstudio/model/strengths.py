@@ -10,7 +10,7 @@ from damperstudio.model.fields import Choice, Number, Text
 from damperstudio.model.item import Part
 from damperstudio.model.part_list import PartList
 from damperstudio.model.shapes import Section
-from damperstudio.model.units import MOMENT, PERCENT, STRESS, UnitSystem
+from damperstudio.model.units import MEMBER_MOMENT, PERCENT, STRENGTH, UnitSystem
 
 _STARTING_STRESS = 3e6  # Pa: the moment of a new row, over its area times its depth
 _IN_BRACKETS = re.compile(r"[(\[](.+)[)\]]")
@@ -26,12 +26,15 @@ class SectionStrength(Part):
     title = "Section"
 
     section: Annotated[str, Text("Section", "Its name in the imported file, or its text in a frame's members.")]
-    moment: Annotated[float, Number("Plastic moment", "About the strong axis. In a beam, sagging.", MOMENT, above=0)]
+    moment: Annotated[
+        float, Number("Plastic moment", "About the strong axis. In a beam, sagging.", MEMBER_MOMENT, above=0)
+    ]
     negative_moment: Annotated[
-        float | None, Number("Hogging moment", "Of a beam. Empty means the same.", MOMENT, above=0)
+        float | None, Number("Hogging moment", "Of a beam. Empty means the same.", MEMBER_MOMENT, above=0)
     ] = None
     weak_moment: Annotated[
-        float | None, Number("Weak-axis moment", "Of a column. Empty means that it stays elastic.", MOMENT, above=0)
+        float | None,
+        Number("Weak-axis moment", "Of a column. Empty means that it stays elastic.", MEMBER_MOMENT, above=0),
     ] = None
     rule: Annotated[str, Choice("Rule", "Peak oriented is Clough's, for concrete.", ("peak_oriented", "kinematic"))] = (
         "peak_oriented"
@@ -92,7 +95,13 @@ PlasticMoments = Annotated[
 ]
 YieldStrength = Annotated[
     float | None,
-    Number("Yield strength", "The steel's expected one. It puts hinges at the members' ends.", STRESS, at_least=1e7),
+    Number(
+        "Yield strength",
+        "The steel's expected one. It puts hinges at the members' ends.",
+        STRENGTH,
+        at_least=5e7,
+        at_most=2e9,
+    ),
 ]
 
 

@@ -8,7 +8,7 @@ GRAVITY = 9.80665
 
 @dataclass(frozen=True)
 class Dimension:
-    """`template` spells the unit with {F}, {L} and {M}, whose powers follow.
+    """`template` spells the unit with {F}, {L}, {M} and {S}, whose powers follow. {S} is the length of a span.
 
     `shown` is a unit, with its size in SI, that every unit system uses for this dimension.
     """
@@ -19,10 +19,11 @@ class Dimension:
     length: float = 0
     mass: float = 0
     shown: tuple[str, float] | None = None
+    span: float = 0
 
     @property
     def si(self) -> str:
-        return self.template.format(F="N", L="m", M="kg")
+        return self.template.format(F="N", L="m", M="kg", S="m")
 
     @property
     def plain(self) -> str:
@@ -49,6 +50,9 @@ MASS_MOMENT = Dimension("a mass times a radius", "kg·m")
 ROTATION = Dimension("an angle", "rad", shown=("mrad", 1e-3))
 ANGULAR_ACCELERATION = Dimension("an angular acceleration", "rad/s²")
 MOMENT = Dimension("a moment", "{F}·{L}", force=1, length=1)
+MEMBER_MOMENT = Dimension("a moment", "{F}·{S}", force=1, span=1)
+STRENGTH = Dimension("a stress", "{F}/{L}²", force=1, length=-2, shown=("MPa", 1e6))
+FLOOR_LOAD = Dimension("a load on an area", "{F}/{S}²", force=1, span=-2)
 STRESS = Dimension("a stress", "{F}/{L}²", force=1, length=-2)
 AREA = Dimension("an area", "{L}²", length=2)
 RECEPTANCE = Dimension("a length per unit force", "{L}/{F}", force=-1, length=1)
@@ -77,19 +81,19 @@ class UnitSystem:
     force: tuple[str, float]
     length: tuple[str, float]
     mass: tuple[str, float]
+    span: tuple[str, float] = ("m", 1.0)
 
     def symbol(self, dimension: Dimension) -> str:
         if dimension.shown:
             return dimension.shown[0]
-        return dimension.template.format(F=self.force[0], L=self.length[0], M=self.mass[0])
+        return dimension.template.format(F=self.force[0], L=self.length[0], M=self.mass[0], S=self.span[0])
 
     def size(self, dimension: Dimension) -> float:
         """The SI value of one displayed unit."""
         if dimension.shown:
             return dimension.shown[1]
-        return float(
-            self.force[1] ** dimension.force * self.length[1] ** dimension.length * self.mass[1] ** dimension.mass
-        )
+        lengths = self.length[1] ** dimension.length * self.span[1] ** dimension.span
+        return float(self.force[1] ** dimension.force * lengths * self.mass[1] ** dimension.mass)
 
     def heading(self, label: str, dimension: Dimension) -> str:
         symbol = self.symbol(dimension)
@@ -117,7 +121,7 @@ UNIT_SYSTEMS = {
         UnitSystem("kN-m", ("kN", 1e3), ("m", 1.0), _TONNE),
         UnitSystem("kN-mm", ("kN", 1e3), ("mm", 1e-3), _TONNE),
         UnitSystem("tonf-cm", ("tonf", 1e3 * GRAVITY), ("cm", 1e-2), _TONNE),
-        UnitSystem("kip-in", ("kip", _KIP), ("in", 0.0254), ("kip·s²/in", _KIP / 0.0254)),
+        UnitSystem("kip-in", ("kip", _KIP), ("in", 0.0254), ("kip·s²/in", _KIP / 0.0254), ("ft", 0.3048)),
     )
 }
 DEFAULT_UNITS = UNIT_SYSTEMS["kN-mm"]

@@ -9,7 +9,8 @@ from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.units import PERCENT, ROTATION
-from damperstudio.report.page import INK, Axis, Check, Column, Curve, Figure, Table, View, verdict
+from damperstudio.report.page import Axis, Check, Column, Curve, Figure, Table, View, verdict
+from damperstudio.report.profiles import limit_line
 
 # A brace's "rotation" is its plastic strain.
 _QUANTITIES = {
@@ -58,21 +59,18 @@ class HingeReport:
                 worst, quantity = float(self._rotations[own].max()), _QUANTITIES[role][0]
                 yield Check(self.result.scheme, quantity, worst, limit, ROTATION, worst <= limit, basis, self._where)
 
-    def figure(self) -> Figure:
-        storeys, curves = np.arange(1, self.result.inputs.building(self.building).storeys + 1), []
+    def figures(self) -> Iterator[Figure]:
+        """The worst in each storey, for each kind of member."""
+        storeys = np.arange(1, self.result.inputs.building(self.building).storeys + 1)
         for role, own in self._by_role.items():
+            curves, (quantity, dimension) = [], _QUANTITIES[role]
             for scheme, rotations in ((BARE, self._bare), (self.result.scheme, self._rotations)):
-                if rotations is not None and role != "brace":
+                if rotations is not None:
                     worst = np.zeros(len(storeys))
                     np.maximum.at(worst, self._table["storey"][own] - 1, rotations[own])
-                    colour = self.view.colour(scheme)
-                    curves.append(
-                        Curve(f"{scheme}, {role}s", worst, storeys, colour, "marked" if role == "beam" else "dashed")
-                    )
-            if limit := self._limits.get(role):
-                curves.append(Curve(f"{role} limit", np.array([limit] * 2), np.array([0.5, storeys[-1]]), INK, "line"))
-        axes = Axis("Plastic rotation", ROTATION, from_zero=True), Axis("Storey", whole=True)
-        return Figure("Peak hinge rotation", *axes, curves)
+                    curves.append(Curve(scheme, worst, storeys, self.view.colour(scheme), "marked"))
+            figure = Figure(quantity, Axis("Peak", dimension, from_zero=True), Axis("Storey", whole=True), curves)
+            yield limit_line(figure, limit) if (limit := self._limits.get(role)) else figure
 
     def tables(self, caption: str) -> Iterator[Table]:
         for role, own in self._by_role.items():

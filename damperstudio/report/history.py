@@ -104,7 +104,7 @@ class _HistoryPage:
         selectors: list[Selector] = [self.record, self.building, self.bound]
         devices = [self._device_profile(key) for key in ("peak_force", "peak_stroke")] if self.peaks["dampers"] else []
         yielding = [self._profile(key) for key in ("ductility", "residual_drift") if key in self._storeys(self.peaks)]
-        yielding += [hinges.figure() for hinges in self.hinges if hinges.building == self.shown[0]]
+        hinges = [figure for own in self.hinges if own.building == self.shown[0] for figure in own.figures()]
         energy, animation = [], None
         if self.result.histories:
             series = Series(self.result, self.view, self._shown_record(), *self.shown)
@@ -120,6 +120,7 @@ class _HistoryPage:
             name: figures
             for name, figures in (
                 ("Dampers", devices),
+                ("Hinges", hinges),
                 ("Yielding", yielding),
                 ("Gaps", gap_figures(self.result.scheme, self.peaks, self.bare, self.view)),
                 ("Energy", energy),

@@ -8,7 +8,7 @@ import numpy as np
 from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.studies.members import MEMBER_FORCES, REACTIONS, MembersStudy
-from damperstudio.model.units import FORCE, MOMENT, Dimension
+from damperstudio.model.units import FORCE, MEMBER_MOMENT, Dimension
 from damperstudio.report.page import Axis, Column, Curve, Figure, Page, Table, View, change, points_column
 
 _LABELS = {
@@ -17,6 +17,7 @@ _LABELS = {
     "moment_x": "Moment about x",
     "moment_y": "Moment about y",
 }
+_LEAST_GROWTH = 0.005
 _WITH_GRAVITY = "With gravity, at the members' ends. A beam on a rigid floor has no axial force here."
 
 
@@ -25,7 +26,7 @@ def _label(key: str) -> str:
 
 
 def _dimension(key: str) -> Dimension:
-    return MOMENT if "moment" in key else FORCE
+    return MEMBER_MOMENT if "moment" in key else FORCE
 
 
 def present(result: Result, view: View) -> Page:
@@ -39,7 +40,9 @@ def present(result: Result, view: View) -> Page:
         for role in ("column", "beam", "brace")
         if (figures := list(_profiles(result, own, roles == role, storeys, view)))
     }
-    tables = [_growth_table(own, name)] if "most_grown" in own else []
+    tables = (
+        [_growth_table(own, name)] if "most_grown" in own and own["most_grown"]["growth"][0] > _LEAST_GROWTH else []
+    )
     tables += _connection_tables(result)
     supports = np.arange(len(own["reactions"]["name"]))
     tables.append(Table(f"Reactions of {name}", _columns(own, "reactions", supports), "With gravity."))
@@ -56,7 +59,7 @@ def _in_words(own: Tree, view: View) -> str:
         worst = int(members["compression"].argmax())
         return f"The largest compression is {text(members['compression'][worst], FORCE)}, in {members['name'][worst]}."
     member, key, growth = (own["most_grown"][each][0] for each in ("member", "force", "growth"))
-    if growth <= 0.005:
+    if growth <= _LEAST_GROWTH:
         return "No member's demand grows with the dampers."
     after, before = (text(tree[key][member], _dimension(key)) for tree in (members, own["bare"]["members"]))
     return (
@@ -78,7 +81,10 @@ def _profiles(result: Result, own: Tree, chosen: np.ndarray, storeys: int, view:
 
 
 def _growth_table(own: Tree, building: str) -> Table:
-    rows = list(zip(own["most_grown"]["member"].tolist(), own["most_grown"]["force"], strict=True))
+    grown = own["most_grown"]
+    rows = [
+        row[:2] for row in zip(grown["member"], grown["force"], grown["growth"], strict=True) if row[2] > _LEAST_GROWTH
+    ]
     after, before = ([tree[key][member] for member, key in rows] for tree in (own["members"], own["bare"]["members"]))
     dimensions = [_dimension(key) for _, key in rows]
     columns = [

@@ -74,7 +74,7 @@ def hinge(up, down, stiffness, hardening, gravity, peak_oriented):
             for moment in (up, -down)
         ]
         law = material("Hysteretic", *backbone[0], *backbone[1], 1.0, 1.0, 0.0, 0.0, 0.0)
-        loaded = material("InitStrainMaterial", law, gravity / stiffness)
+        loaded = material("InitStressMaterial", law, gravity)
         constant = material("InitStrainMaterial", material("Elastic", SOFT * stiffness), -gravity / (SOFT * stiffness))
         return material("Parallel", loaded, constant)
     plastic = material("ElasticPP", stiffness, (up - gravity) / stiffness, (-down - gravity) / stiffness)

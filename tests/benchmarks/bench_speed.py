@@ -1,6 +1,6 @@
 """The speed targets, each as a ratio in one run. docs/performance.md gives the method.
 
-python tests/benchmarks/bench_speed.py [office] [sizing] [unbraced] [shear]
+python tests/benchmarks/bench_speed.py [office] [hinges] [sizing] [unbraced] [shear]
 """
 
 import resource
@@ -17,6 +17,7 @@ from timing import best_time, freshly, machine
 import damperstudio
 from builders import HISTORY, building, damper, plan, project
 from damperstudio.model import library
+from damperstudio.model.result import largest
 
 PEAKS = {**HISTORY, "keep": "peaks", "components": "pairs"}
 PAIRS = [{"name": entry.name, "bundled": entry.name, "pga": 3.9} for entry in library.entries()[1:23]]
@@ -30,7 +31,7 @@ def at_edges(storeys, **keys):
     return [damper(name=name, direction=way, position=at, **law) for name, (way, at) in EDGES.items()]
 
 
-def office(storeys=12, study=PEAKS, records=PAIRS, **keys):
+def office(storeys=12, study=PEAKS, records=PAIRS, strength=None, **keys):
     """A steel frame of 5 × 3 bays, with a power-law damper in each storey of each face."""
     members = [
         {"up_to": storeys // 2, "column": "BOX600x600x32", "beam": "H800x300x14x26"},
@@ -38,6 +39,9 @@ def office(storeys=12, study=PEAKS, records=PAIRS, **keys):
     ]
     grid = {"bays_x": [8] * 5, "bays_y": [8] * 3, "elastic_modulus": 2.05e11, "shear_modulus": 7.9e10}
     floors = {"height": 3.9, "mass": 7e5, "mass_centre": [1.5, 0.8], "damping": RAYLEIGH}
+    if strength:
+        members = [each | {"yield_strength": strength} for each in members]
+        floors |= {"p_delta": True, "floor_load": 6e3}
     frame = building(storeys, kind="frame", stiffness=None, members=members, **grid, **floors)
     return project(frame, at_edges(storeys, **{"bay": 2, "brace_stiffness": 4e8, **keys}), [study], records)
 
@@ -76,6 +80,18 @@ def frames(folder):
     }.items():
         ours = best_time(freshly(opened), 6)
         print(f"{label}: {ours:.3f} s, {ours / twelve:.1f} times as long", *opened.results["history"].warnings)
+
+
+def hinges(folder):
+    theirs = peer_time(office(), folder)
+    for factor in (0.3, 1.2, 2.6):
+        records = [record | {"pga": factor * record["pga"]} for record in PAIRS]
+        opened, elastic = office(records=records, strength=3.3e8), best_time(freshly(office(records=records)), 6)
+        ours, result = best_time(freshly(opened), 6), opened.results["history"]
+        drifts = " and ".join(f"{largest(result[key], 'peak_drift_ratio'):.1%}" for key in ("mean", "envelope"))
+        turned = np.count_nonzero(result["envelope"]["hinges"]["A"]["peak_rotation"])
+        times = f"{ours:.2f} s, {ours / elastic:.1f} of elastic; OpenSeesPy {theirs:.0f} s: {theirs / ours:.0f}×"
+        print(f"Mean and worst drifts of {drifts}, {turned} hinges yield: {times}", *result.warnings)
 
 
 def sizing(folder):
@@ -120,7 +136,7 @@ def shear(folder):
 
 if __name__ == "__main__":
     print(machine())
-    parts = {"office": frames, "sizing": sizing, "unbraced": unbraced, "shear": shear}
+    parts = {"office": frames, "hinges": hinges, "sizing": sizing, "unbraced": unbraced, "shear": shear}
     with tempfile.TemporaryDirectory() as temporary:
         ops.logFile(str(Path(temporary) / "log"), "-noEcho")
         for name in sys.argv[1:] or parts:

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QWheelEvent
+from PySide6.QtGui import QDropEvent, QGuiApplication, QWheelEvent
 from PySide6.QtWidgets import QDialog
 from pytest import approx
 
 import damperstudio
 from damperstudio.gui import importer
+from damperstudio.gui.editors.part_list import PartListField
 from driver import LEFT
 from model_files import office, saved
 
@@ -140,3 +141,24 @@ def test_the_dampers_go_back_into_the_model(imported, answers, tmp_path):
     answers["path"] = tmp_path / "out"
     imported.menu("Export to ETABS or SAP2000, with the dampers")
     assert damperstudio.load(tmp_path / "out.e2k").model.dampers[0].points == imported.model.dampers[0].points
+
+
+def test_plastic_moments_are_pasted_added_and_removed(imported):
+    ui = imported
+    ui.window.document.select(ui.window.document.model.buildings[0].ref)
+    ui.settle()
+    field = ui.window.findChild(PartListField)
+
+    def table():
+        return {row.section: row.moment for row in ui.window.document.model.buildings[0].plastic_moments or ()}
+
+    QGuiApplication.clipboard().setText("Section\tMoment (kN·m)\nBEAM\t400")
+    field.paste.click()
+    assert '"BEAM", which no member has' in field.error.text() and not table()
+    QGuiApplication.clipboard().setText("Section\tMoment (kN·m)\nBM\t400")
+    field.paste.click()
+    field.add.click()
+    assert list(table()) == ["BM", "COL"] and table()["BM"] == 4e5
+    field.remove.click()
+    field.remove.click()
+    assert not table()

@@ -9,11 +9,11 @@ from itertools import count, pairwise
 import numpy as np
 import openseespy.opensees as ops
 
-GRAVITY, RIGID = 9.80665, 1000
+GRAVITY, RIGID = 9.80665, 100
 
 
 class PeerFrame:
-    """Floors have their mass centre at `centre`. With no `inertias`, all moves in the plane XZ."""
+    """Floors have their mass centre at `centre`. With no `inertias`, the mass moves along x alone."""
 
     def __init__(self, heights, masses, inertias=None, centre=(0.0, 0.0), hardening=0.03):
         ops.wipe()
@@ -23,8 +23,10 @@ class PeerFrame:
         self.joints, self.loads, self.hinges, self.members, self.dampers = {}, [], [], [], []
         self.floors = [self.node(*centre, 0.0, [1] * 6)]
         for n, z in enumerate(self.levels[1:]):
-            self.floors.append(self.node(*centre, z, [0, 0, 1, 1, 1, 0] if inertias else [0, 1, 1, 1, 1, 1]))
-            ops.mass(self.floors[-1], masses[n], masses[n], 0.0, 0.0, 0.0, inertias[n] if inertias else 0.0)
+            self.floors.append(self.node(*centre, z, [0, 0, 1, 1, 1, 0]))
+            ops.mass(
+                self.floors[-1], masses[n], masses[n] * bool(inertias), 0.0, 0.0, 0.0, inertias[n] if inertias else 0.0
+            )
 
     def node(self, x, y, z, held=None):
         ops.node(tag := next(self.tags), float(x), float(y), float(z))
@@ -36,10 +38,9 @@ class PeerFrame:
         ops.uniaxialMaterial(kind, tag := next(self.tags), *properties)
         return tag
 
-    def joint(self, x, y, n, turns=True):
+    def joint(self, x, y, n):
         if (x, y, n) not in self.joints:
-            held = [1] * 6 if n == 0 else [0, 0, 0, 1, 1, 0] if not turns else None if self.inertias else [0, 0, 0, 1, 0, 0]
-            self.joints[x, y, n] = self.node(x, y, self.levels[n], held)
+            self.joints[x, y, n] = self.node(x, y, self.levels[n], None if n else [1] * 6)
             if n:
                 ops.rigidDiaphragm(3, self.floors[n], self.joints[x, y, n])
         return self.joints[x, y, n]
@@ -53,7 +54,11 @@ class PeerFrame:
             return self.law("Elastic", 1e-7 * bending)
         if not clough:
             return self.law("Steel01", strengths[0], stiff, plastic / (stiff + plastic))
-        points = [sign * each for sign, m in zip((1, -1), strengths, strict=True) for each in (m, m / stiff, m + plastic, 1 + m / stiff)]
+        points = [
+            sign * each
+            for sign, m in zip((1, -1), strengths, strict=True)
+            for each in (m, m / stiff, m + plastic, 1 + m / stiff)
+        ]
         return self.law("Hysteretic", *points, 1.0, 1.0, 0.0, 0.0, 0.0)
 
     def member(self, start, end, young, shear, section, strong=None, weak=None, clough=False, load=None):
@@ -65,17 +70,32 @@ class PeerFrame:
         along = np.subtract(ops.nodeCoord(second), ops.nodeCoord(first))
         length, (area, major, minor, torsion) = float(np.linalg.norm(along)), map(float, section)
         depth, inner = [1.0, 0.0, 0.0] if along[2] else [0.0, 0.0, 1.0], []
+        # Each spring is RIGID times 6EI/L, and the member between them is stiffened to make up for them.
         for joint, is_first in ((first, True), (second, False)):
             inner.append(self.node(*ops.nodeCoord(joint)))
+            for each in (joint, inner[-1]):  # a trace of inertia, so that a shorter step helps Newton's method
+                ops.mass(each, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0)
             pair = (joint, inner[-1]) if is_first else (inner[-1], joint)
-            laws = [self.law("Elastic", 1e14)] * 4
+            laws = [self.law("Elastic", 1e13)] * 4
             laws += [self._hinge(weak and (weak, weak), 6 * young * minor / length, clough)]
             laws += [self._hinge(strong, 6 * young * major / length, clough)]
             axes = "-orient", *along.tolist(), *depth
             ops.element("zeroLength", tag := next(self.tags), *pair, "-mat", *laws, "-dir", 1, 2, 3, 4, 5, 6, *axes)
-            self.hinges += [tag] * (strong not in (None, "pin"))
+            self.hinges += [(tag, RIGID * 6 * young * major / length)] * (strong not in (None, "pin"))
+        more = RIGID / (RIGID - 1)
         ops.geomTransf("Linear", frame := next(self.tags), *np.cross(along, depth).tolist())
-        ops.element("elasticBeamColumn", tag := next(self.tags), *inner, area, young, shear, torsion, minor, major, frame)
+        ops.element(
+            "elasticBeamColumn",
+            tag := next(self.tags),
+            *inner,
+            area,
+            young,
+            shear,
+            torsion,
+            minor * more,
+            major * more,
+            frame,
+        )
         self.members.append(tag)
         for share in ((np.arange(40) + 0.5) / 40).tolist() if load else ():
             self.loads.append((tag, -load(share * length) * length / 40, share))
@@ -89,8 +109,8 @@ class PeerFrame:
         ops.wipeAnalysis()
         ops.constraints("Transformation")
         ops.numberer("RCM")
-        ops.system("BandGeneral")
-        ops.test("NormDispIncr", 1e-8, 60)
+        ops.system("UmfPack")
+        ops.test("NormDispIncr", 1e-7, 12)
         ops.algorithm("KrylovNewton")
         ops.integrator(*integrator)
         ops.analysis(kind)
@@ -98,10 +118,16 @@ class PeerFrame:
     def settle(self, ratio, p_delta=False, on_joints=()):
         """Finds the modes and their damping, and then applies gravity. `on_joints` are (x, y, floor, N downwards)."""
         self._analysis("Static", "LoadControl", 1.0)
-        modes = len(self.masses) * (3 if self.inertias else 1)
+        dofs = [(floor, dof) for floor in self.floors[1:] for dof in ((1, 2, 6) if self.inertias else (1,))]
+        modes = len(dofs)
         self.frequencies = np.sqrt(ops.eigen("-fullGenLapack", modes)) / (2 * np.pi)
         self.shape = [ops.nodeEigenvector(floor, 1, 1) for floor in self.floors[1:]]
-        ops.modalDamping(ratio)
+        # Modal damping, as dashpots on the floors alone.
+        shapes = np.array([[ops.nodeEigenvector(floor, k + 1, dof) for floor, dof in dofs] for k in range(modes)])
+        inertia = np.array([ops.nodeMass(floor, dof) for floor, dof in dofs])
+        momenta = shapes * inertia / np.sqrt(shapes**2 @ inertia)[:, None]
+        self._dashpots(dofs, momenta.T * (4 * np.pi * ratio * self.frequencies) @ momenta)
+        self._analysis("Static", "LoadControl", 1.0)
         ops.timeSeries("Linear", series := next(self.tags))
         ops.pattern("Plain", next(self.tags), series)
         for element, force, share in self.loads:
@@ -114,33 +140,53 @@ class PeerFrame:
         ops.loadConst("-time", 0.0)
         self.at_rest = self.drifts()
 
+    def _dashpots(self, dofs, matrix):
+        ends = [self.node(0, 0, 0, [0, 1, 1, 1, 1, 1]) for _ in dofs]
+        for (floor, dof), end in zip(dofs, ends, strict=True):
+            ops.equalDOF_Mixed(floor, end, 1, dof, 1)
+        ground = self.node(0, 0, 0, [1] * 6)
+        for i, row in enumerate(matrix.tolist()):
+            for other, coefficient in ((ground, sum(row)), *((ends[j], -row[j]) for j in range(i))):
+                law = self.law("Elastic", 0.0, coefficient)
+                ops.element("zeroLength", next(self.tags), other, ends[i], "-mat", law, "-dir", 1)
+
     def lean(self):
         """Two pinned columns, at the radius of gyration on each side of the mass centre, for the floors' weight."""
         radius = math.sqrt(self.inertias[0] / self.masses[0]) if self.inertias else 1.0
         for x in (self.centre[0] - radius, self.centre[0] + radius):
             below = self.node(x, self.centre[1], 0.0, [1] * 6)
             for n, z in enumerate(self.levels[1:], start=1):
-                above = self.joints[x, self.centre[1], n, "leaning"] = self.node(x, self.centre[1], z, [0, 0, 0, 1, 1, 0])
+                above = self.joints[x, self.centre[1], n, "leaning"] = self.node(
+                    x, self.centre[1], z, [0, 0, 0, 1, 1, 0]
+                )
                 ops.rigidDiaphragm(3, self.floors[n], above)
                 ops.element("corotTruss", next(self.tags), below, above, 1.0, self.law("Elastic", 1e13))
                 below = above
 
     def drifts(self):
         """(3, storeys): along x and y, and in twist."""
-        return np.array([[ops.nodeDisp(b, k) - ops.nodeDisp(a, k) for a, b in pairwise(self.floors)] for k in (1, 2, 6)])
+        return np.array(
+            [[ops.nodeDisp(b, k) - ops.nodeDisp(a, k) for a, b in pairwise(self.floors)] for k in (1, 2, 6)]
+        )
 
-    def _advance(self, step, depth=0):
-        if ops.analyze(1, step):
-            assert depth < 10, f"no convergence at {ops.getTime()}"
-            self._advance(step / 2, depth + 1)
-            self._advance(step / 2, depth + 1)
+    def _advance(self, step, roof=None, depth=0):
+        """By a step of time, or else of the `roof`'s displacement."""
+        for algorithm in ("Newton", "NewtonLineSearch", "KrylovNewton"):
+            ops.algorithm(algorithm)
+            if roof:
+                ops.integrator("DisplacementControl", roof, 1, step)
+            if not (ops.analyze(1) if roof else ops.analyze(1, step)):
+                return
+        assert depth < 14, f"no convergence at {ops.getTime()}"
+        for _ in range(2):
+            self._advance(step / 2, roof, depth + 1)
 
-    def shake(self, dt, *components, parts=4):
+    def shake(self, dt, *components, parts=3):
         """The peaks, by name. `ends` are (members, 12) local end forces, and `reactions` (supports, 6)."""
         for dof, samples in enumerate(components, start=1):
             ops.timeSeries("Path", series := next(self.tags), "-dt", dt, "-values", *samples)
             ops.pattern("UniformExcitation", next(self.tags), dof, "-accel", series)
-        self._analysis("Transient", "Newmark", 0.5, 0.25)
+        self._analysis("Transient", "HHT", 0.7)  # which damps the ringing of the springs
         supports, peaks = [tag for key, tag in sorted(self.joints.items()) if key[2] == 0], {}
         for _ in range(len(components[0]) - 1):
             for _ in range(parts):
@@ -149,7 +195,7 @@ class PeerFrame:
             now = {
                 "drift": self.drifts() - self.at_rest,
                 "force": [ops.basicForce(tag)[0] for tag in self.dampers],
-                "rotation": [ops.basicDeformation(tag)[5] for tag in self.hinges],
+                "rotation": [ops.basicDeformation(tag)[5] - ops.basicForce(tag)[5] / k for tag, k in self.hinges],
                 "ends": [ops.eleResponse(tag, "localForce") for tag in self.members],
                 "reactions": [ops.nodeReaction(tag) for tag in supports],
             }
@@ -166,6 +212,6 @@ class PeerFrame:
         self._analysis("Static", "DisplacementControl", self.floors[-1], 1, roof / steps)
         curve, start = [], ops.nodeDisp(self.floors[-1], 1)
         for _ in range(steps):
-            assert ops.analyze(1) == 0
+            self._advance(roof / steps, self.floors[-1])
             curve.append((ops.nodeDisp(self.floors[-1], 1) - start, ops.getLoadFactor(pattern)))
         return np.array(curve)

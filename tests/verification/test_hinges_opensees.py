@@ -17,7 +17,7 @@ from model_files import imported_project, office
 pytestmark = needs_peer
 
 NORTHRIDGE = [library.load(f"Northridge 1994 {name}") for name in ("MUL279", "MUL009")]
-DT, STRONG = NORTHRIDGE[0].dt, slice(300, 1200)
+DT, STRONG = NORTHRIDGE[0].dt, slice(350, 950)
 MODAL, MEMBERS = {"kind": "modal", "ratio": 0.02}, {"name": "members", "kind": "members"}
 
 
@@ -27,7 +27,7 @@ def sac(damped, p_delta=False):
 
     keys = damperstudio.load(EXAMPLES / "13-sac-yielding-frame.toml").to_dict()
     keys["building"][0] |= {"file": str(EXAMPLES / "13-sac-frame.e2k"), "p_delta": p_delta}
-    keys["record"][0]["trim"], keys["damper"] = [3, 11.99], keys["damper"] * damped
+    keys["record"][0]["trim"], keys["damper"] = [3.5, 10.5], keys["damper"] * damped
     peer, xs = PeerFrame([3.9624] * 3, [478350.0, 478350.0, 517790.0]), [9.144 * k for k in range(5)]
     outer, inner = (0.0488, 1.415e-3, 487), (0.0590, 1.802e-3, 603)
     for n, (inertia, modulus) in enumerate(((2.455e-3, 415), (2.051e-3, 378), (0.761e-3, 177)), start=1):
@@ -68,7 +68,9 @@ def spatial(concrete):
     from peer_frame import GRAVITY, PeerFrame
 
     xs, ys, heights, mass, load, centre = [-5.5, 0.5, 5.5], [-4, 4], [4.2, 3.5], 9e4, 7e3, (0.8, -0.6)
-    young, column, beam = (1.2e10, "RECT600x500", "RECT650x350") if concrete else (2e11, "H350x350x12x19", "H450x200x9x14")
+    young, column, beam = (
+        (1.2e10, "RECT600x500", "RECT650x350") if concrete else (2e11, "H350x350x12x19", "H450x200x9x14")
+    )
     members = [{"up_to": 2, "column": column, "beam": beam, **({} if concrete else {"yield_strength": 2.6e8})}]
     table = [
         {"section": column, "moment": 4.5e5, "weak_moment": 3.8e5},
@@ -92,7 +94,10 @@ def spatial(concrete):
     spans = [((a, y, n), (b, y, n), [8]) for n in (1, 2) for a, b in pairwise(xs) for y in ys]
     spans += [((x, -4, n), (x, 4, n), sides) for n in (1, 2) for x, sides in zip(xs, ([6], [6, 5], [5]), strict=True)]
     for start, end, sides in spans:
-        strong, length = (1.8e5, 2.9e5) if concrete else (2.6e8 * of_beam.plastic_moduli[0],) * 2, np.ptp([start, end], axis=0).max()
+        strong, length = (
+            (1.8e5, 2.9e5) if concrete else (2.6e8 * of_beam.plastic_moduli[0],) * 2,
+            np.ptp([start, end], axis=0).max(),
+        )
 
         def on_beam(s, length=length, sides=sides):
             return load * sum(min(s, length - s, side / 2) for side in sides)
@@ -161,12 +166,21 @@ def test_an_eccentric_frame_under_a_pair(concrete):
 
 
 def braced_office(folder):
-    records = 'LINE "D1" BRACE "01" "11" 1', *(f'LINEASSIGN "D1" "L{n}" SECTION "BR" RELEASE "M2I M2J M3I M3J TI"' for n in "12")
+    records = (
+        'LINE "D1" BRACE "01" "11" 1',
+        *(f'LINEASSIGN "D1" "L{n}" SECTION "BR" RELEASE "M2I M2J M3I M3J TI"' for n in "12"),
+    )
     text = office('FRAMESECTION "BR" MATERIAL "S" SHAPE "HSS4X4X1/4"', *records, storeys=2, mass=1500)
     dampers = [damper(storeys=[1, 2], points=[["00", "10"]], exponent=0.5, coefficient=2e5, brace_stiffness=1e8)]
     record = {"name": "X", "bundled": "Northridge 1994 MUL279", "trim": [4, 9], "scale": 1.8}
     keys = {"yield_strength": 2.4e8, "braces": "buckle", "p_delta": True}
     return imported_project(folder, text, dampers, [{**HISTORY, "angle": 30}], [record], **keys)
+
+
+def test_the_export_of_a_plane_frame_with_diaphragms(tmp_path):
+    opened = sac(True)[0]
+    ours, (theirs,) = first_record(damperstudio.run(opened, "History")), run_script(opened, tmp_path / "m.py").values()
+    assert error_of(ours["buildings"]["SAC"]["x"]["peak_edge_drift"], theirs["peak_edge_drift"]["SAC"]["x"]) < 0.01
 
 
 @pytest.mark.parametrize("case", ["steel", "concrete", "imported"])

@@ -14,6 +14,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import papers
 import real_models
+import test_hinges_opensees
 import test_imported_opensees
 import test_opensees
 from test_chopra import PEAKS
@@ -112,6 +113,26 @@ def real():
         "hangs on the element. Its first period is 1.935 s here. In OpenSees it is 1.970 s with the export's "
         "ShellDKGQ, 1.978 s with ASDShellQ4, and 1.934 s with ShellMITC4. Mesh such a wall more finely."
     )
+
+
+def yielding():
+    yield "## Yielding frames"
+    pushes = " and ".join(f"{100 * test_hinges_opensees.sac_pushover(each):.2f} %" for each in (False, True))
+    yield (
+        "These OpenSeesPy models are written apart from our export: each hinge is a stiff spring, gravity is applied "
+        "as loads, and P-delta comes from leaning columns. The SAC frame has its published 0.99, 3.06 and 5.83 Hz. Its "
+        f"pushover to a drift of 4 % is within {pushes}, without P-delta and with it. The table has the largest "
+        "differences in %, under Northridge. The 3D frames are eccentric, with P-delta and dampers, under a pair."
+    )
+    cases = {
+        "SAC, bare": test_hinges_opensees.sac_history(False),
+        "SAC, with dampers": test_hinges_opensees.sac_history(True),
+        "3D, steel": test_hinges_opensees.spatial_history(False),
+        "3D, concrete": test_hinges_opensees.spatial_history(True),
+    }
+    keys = "drift", "rotation", "force", "member", "reaction"
+    rows = [(name, *(f"{100 * own[key]:.2f}" if own.get(key) else "" for key in keys)) for name, own in cases.items()]
+    yield table(("Frame", "Drift", "Hinge rotation", "Device force", "Member forces", "Reactions"), rows)
 
 
 def chopra():
@@ -227,7 +248,7 @@ def friction():
 
 
 if __name__ == "__main__":
-    parts = (opensees, imported, real, chopra, viscoelastic, adjacent, studs, tuned_masses, friction)
+    parts = (opensees, imported, real, yielding, chopra, viscoelastic, adjacent, studs, tuned_masses, friction)
     blocks = [INTRODUCTION, *(block for part in parts for block in part())]
     blocks = [block if block[0] in "#|" else textwrap.fill(block, 120, break_on_hyphens=False) for block in blocks]
     (MANUAL / "verification.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")

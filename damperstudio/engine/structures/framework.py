@@ -138,7 +138,7 @@ class FrameHinges:
             find_coupling=self._coupling,
         )
         self._require_elastic_at_rest()
-        is_bent = resists[:, 2:].any(axis=1) | (framework.roles == BRACE)
+        is_bent = resists[:, 2:4].any(axis=1) | (framework.roles == BRACE)
         elastic = np.setdiff1d(framework.members[is_bent], framework.members[self.elements])
         self.elastic_members = [framework.names[member] for member in elastic]
 
