@@ -64,17 +64,10 @@ def beam_column(first, second, axis, rigidities, arms=(), springs=(), hinges=())
 def hinge(up, down, stiffness, hardening, gravity, peak_oriented):
     """All but rigid up to its strengths. It starts from its force under gravity, and carries only what is added."""
     if peak_oriented:
-        backbone = [
-            (
-                moment,
-                moment / stiffness,
-                moment * (1 + hardening / abs(moment)),
-                moment / stiffness + moment / abs(moment),
-            )
-            for moment in (up, -down)
-        ]
-        law = material("Hysteretic", *backbone[0], *backbone[1], 1.0, 1.0, 0.0, 0.0, 0.0)
-        loaded = material("InitStressMaterial", law, gravity)
+        # With no deterioration. Hysteretic would serve, but it loses its starting stress when it is copied.
+        backbone = [each for moment in (up, down) for each in (1.0, 1.0, 3.0, moment, 1 + hardening / moment, 0.2)]
+        law = material("IMKPeakOriented", stiffness, *backbone, *[0.0] * 4, *[1.0] * 6)
+        loaded = material("InitStrainMaterial", law, gravity / stiffness)
         constant = material("InitStrainMaterial", material("Elastic", SOFT * stiffness), -gravity / (SOFT * stiffness))
         return material("Parallel", loaded, constant)
     plastic = material("ElasticPP", stiffness, (up - gravity) / stiffness, (-down - gravity) / stiffness)

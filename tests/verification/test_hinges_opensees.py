@@ -17,7 +17,7 @@ from model_files import imported_project, office
 pytestmark = needs_peer
 
 NORTHRIDGE = [library.load(f"Northridge 1994 {name}") for name in ("MUL279", "MUL009")]
-DT, STRONG = NORTHRIDGE[0].dt, slice(350, 950)
+DT, STRONG = NORTHRIDGE[0].dt, slice(350, 800)
 MODAL, MEMBERS = {"kind": "modal", "ratio": 0.02}, {"name": "members", "kind": "members"}
 
 

@@ -129,11 +129,13 @@ class FrameHinges:
         entries = scale, (np.arange(total), 6 * self.elements + self.forces)
         self.selection = sparse.csr_array(entries, shape=(total, 6 * count))
         self.rows = self.selection @ framework.force_rows
+        # A slender brace that gravity would buckle starts at its buckling load.
+        gravity = np.maximum(framework.gravity_forces[own], np.where(is_axial, -0.999 * strength[own][:, 1], -np.inf))
         self.set = HingeSet(
             strength=strength[own] * scale[:, None],
             hardening=hardening / (1 - hardening) * rigidity * np.where(is_axial, length, 6 / length),
             peak_oriented=peak_oriented[self.elements] > 0,
-            gravity=framework.gravity_forces[own] * scale,
+            gravity=gravity * scale,
             moments=framework.motion(self.rows),
             find_coupling=self._coupling,
         )
