@@ -33,6 +33,11 @@ class HingeSet:
         """(h, h) N·m/rad: G. It takes a solution for each hinge, so it waits until one may yield."""
         return self.find_coupling()
 
+    @property
+    def has_coupling(self) -> bool:
+        """Whether that has been found yet."""
+        return "coupling" in vars(self)
+
 
 class Rotations(NamedTuple):
     """What the hinges did in one run, in rad."""

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtGui import QGuiApplication
@@ -6,6 +8,7 @@ from pytest import approx
 
 from builders import project
 from damperstudio.bundle import examples
+from damperstudio.engine.structures import structure_of
 from damperstudio.model.errors import Ref
 from driver import LEFT
 
@@ -28,7 +31,9 @@ def test_new_makes_a_project_that_runs_with_the_period_asked_for(ui):
     assert ui.headline.startswith("Peak drift")
     ui.select("study", "Modes")
     ui.settle()
-    assert ui.document.result("Modes")["period"][0] == approx(0.7, rel=1e-4)
+    weightless = structure_of(ui.model.buildings[0].replace(p_delta=False)).frequencies[0]
+    assert weightless == approx(math.tau / 0.7, rel=1e-4) and 0.7 < ui.document.result("Modes")["period"][0] < 0.71
+    assert ui.model.buildings[0].p_delta
     assert (ui.model.buildings[0].storeys, ui.model.buildings[0].mass) == (5, 250e3)
 
 

@@ -117,9 +117,9 @@ def mid_run(ui, monkeypatch):
     """A suite held after its second record until it is told to stop, so that no test depends on timing."""
     real, ended = history.responses, threading.Event()
 
-    def held(*arguments):
+    def held(*arguments, **keywords):
         try:
-            for count, answer in enumerate(real(*arguments)):
+            for count, answer in enumerate(real(*arguments, **keywords)):
                 while count == 2 and not arguments[-1].flag[0]:
                     ended.wait(0.005)
                 yield answer

@@ -25,6 +25,9 @@ def test_every_study_runs_as_it_is_added_and_is_saved(ui, kind, make, tmp_path):
     ui.menu(kind.title)
     ui.click("Run")
     ui.settle()
+    if kind.kind == "members" and make is not frame:
+        assert "needs a frame or an imported building" in ui.headline
+        return
     assert ui.window.runner.status(kind.title) == "ok", ui.headline
     visit_every_tab(ui)
     damperstudio.save(ui.document.project, tmp_path / "p.damper")

@@ -186,7 +186,8 @@ class PeerFrame:
         for dof, samples in enumerate(components, start=1):
             ops.timeSeries("Path", series := next(self.tags), "-dt", dt, "-values", *samples)
             ops.pattern("UniformExcitation", next(self.tags), dof, "-accel", series)
-        self._analysis("Transient", "HHT", 0.7)  # which damps the ringing of the springs
+        # Both damp the springs' ringing. HHT converges more surely, but costs a ViscousDamper a few percent.
+        self._analysis("Transient", *(("HHT", 0.7) if self.inertias else ("Newmark", 0.6, 0.5)))
         supports, peaks = [tag for key, tag in sorted(self.joints.items()) if key[2] == 0], {}
         for _ in range(len(components[0]) - 1):
             for _ in range(parts):

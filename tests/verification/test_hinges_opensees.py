@@ -139,8 +139,6 @@ def spatial_history(concrete):
 
 def check(errors):
     assert errors.pop("largest rotation") > 0.008
-    # A rotation is what is left of a drift after the elastic part, so its relative error is larger.
-    assert errors.pop("rotation") < 0.06
     assert max(errors.values()) < 0.03, errors
 
 

@@ -64,8 +64,8 @@ class Outcome(NamedTuple):
         )
         energies = stepped_energies(system, self.last[:n], self.last[n:-5], self.last[-5:])
         hinges, rotations = system.hinges, self.rotations
-        if hinges and rotations:
-            turned = rotations.yielded
+        turned = rotations.yielded if rotations else np.zeros(0, int)
+        if hinges and rotations and len(turned):
             energies["strain"] += hinges.strain_energy(self.last[:n], rotations.last[turned], turned)
         # A building that is stuck fast takes in only rounding, so nothing counts below its energy at 1 mm/s.
         energies = balanced(energies, max(self.peak_input, 1e-6 * system.mass.sum()))
@@ -73,7 +73,7 @@ class Outcome(NamedTuple):
         if self.history is not None:
             u, f, sums, acceleration = np.split(self.history, [n, n + links, n + links + 5], axis=1)
             series, effects = stepped_energies(system, u, f, sums), None
-            if hinges and rotations and rotations.history is not None:
+            if hinges and rotations and rotations.history is not None and len(turned):
                 series["strain"] += hinges.strain_energy(u, rotations.history, turned)
                 effects = rotations.history @ hinges.effects[turned]
             histories = Histories(self.run.signal.dt, u, acceleration, f, series, effects)

@@ -69,7 +69,9 @@ class _Outline(Item):
     storeys: Annotated[int, Number("Storeys", "How many storeys.", at_least=1, at_most=MAX_STOREYS, whole=True)] = 6
     height: Annotated[float, Number("Storey height", "Floor to floor.", LENGTH, above=0)] = 3.6
     mass: Annotated[float, Number("Floor mass", "Seismic mass of each floor.", MASS, above=0)] = 3e5
-    period: Annotated[float | None, Number("Period", "Of the first mode; it sets the stiffness.", TIME, above=0)] = None
+    period: Annotated[
+        float | None, Number("Period", "Of the first mode, before P-delta; it sets the stiffness.", TIME, above=0)
+    ] = None
     stiffness: Annotated[float | None, Number("Or stiffness", "Of each storey.", STIFFNESS, above=0)] = None
     size: Annotated[tuple[float, ...], Numbers("Plan size", "Along x and y.", LENGTH, above=0, length=2)] = (30, 20)
     bays_x: Annotated[tuple[float, ...], Numbers("Bays along x", "The span of each.", LENGTH, above=0)] = (6, 6, 6)

@@ -1,5 +1,6 @@
 """Lays a system's hinges out as hinges.py wants them, for either kernel that takes them."""
 
+import threading
 from functools import cache, lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from damperstudio.engine.hinges import HingeSet
 from damperstudio.engine.system import System
 
 _NEAR_COUPLING = 0.01  # of the two hinges' own stiffness
+_LOCKED = 1e9  # in 1/rad: the stiffness of a hinge that is all but locked, over its strength
 # What a kernel is given where there are no hinges, in place of `HingeRuns.call`.
 NO_HINGES = np.zeros(0, np.int64)
 
@@ -41,8 +43,11 @@ def _aligned(values: np.ndarray, width: int) -> np.ndarray:
 
 @lru_cache(maxsize=2)
 def _coupling(sets: tuple[HingeSet, ...]) -> list[np.ndarray]:
+    return _split(sparse.block_diag([each.coupling for each in sets], "csr") if sets[1:] else sets[0].coupling)
+
+
+def _split(coupling: sparse.csr_array) -> list[np.ndarray]:
     """The diagonal of G, and then the starts, columns and values of its near part and of its far part."""
-    coupling = sparse.block_diag([each.coupling for each in sets], "csr")
     diagonal, count = np.maximum(coupling.diagonal(), 0), coupling.shape[0]
     root = np.sqrt(diagonal)
     is_near = np.abs(coupling.data) >= _NEAR_COUPLING * root.repeat(np.diff(coupling.indptr)) * root[coupling.indices]
@@ -71,14 +76,18 @@ class HingeMatrices:
         self.recorders = np.hstack([cleaned(hinges.recorders[:, :n] @ inverse.T), hinges.recorders[:, n:]])
         (self.hinges, outputs), strength = effects.shape, hinges.joined("strength")
         count, inputs, stride = _padded(self.hinges), _padded(n + links, 2), _padded(outputs, 2)
-        diagonal, *coupling = _coupling(tuple(hinges.sets.values()))
+        self._sets, self._lock = tuple(hinges.sets.values()), threading.Lock()
+        self.is_coupled = all(each.has_coupling for each in self._sets)
+        self.coupling = (
+            _coupling(self._sets) if self.is_coupled else _split(sparse.diags_array(_LOCKED * strength[:, 0]).tocsr())
+        )
         reach = np.abs(effects[:, : n + links] / strength.min(axis=1, keepdims=True)).max(axis=0)
         reach, factors, sources = (
             np.pad(each, (0, inputs - n - links)) for each in (reach, np.r_[np.ones(n), -system.count], sources)
         )
         self.routine, self.sizes = _compiled().address, [count, inputs, stride, outputs]
         self.arrays = [_aligned(effects, stride), _aligned(effects[:, : n + links].T, count), reach, factors]
-        self.arrays += [places.astype(np.int32), sources.astype(np.int32), *coupling]
+        self.arrays += [places.astype(np.int32), sources.astype(np.int32)]
 
         self.state, self.held = (
             np.zeros((self.hinges, at.WIDTH)),
@@ -86,11 +95,15 @@ class HingeMatrices:
         )
         self.state[:, [at.UP, at.DOWN]], self.state[:, at.CLOUGH] = strength, hinges.joined("peak_oriented")
         self.state[:, at.HARDENING], self.state[:, at.YIELD_TIME] = hinges.joined("hardening"), -1
-        # A hinge that only a floor's inertia can load has no stiffness with the floors held.
-        self.state[:, at.STIFFNESS] = np.maximum(diagonal, 1e-3 * strength[:, 0])
         self.rough = np.zeros((6, count))
         self.rough[[at.ROUGH_HELD, at.LAST_MOMENT]] = self.held
         self.rough[[at.UPPER, at.LOWER], : self.hinges] = (1 - at.MARGIN) * (strength * [1, -1]).T
+
+    def couple(self) -> None:
+        """G is slow to find, so until a hinge yields they are all but locked. That run must then be repeated."""
+        with self._lock:
+            self.coupling = _coupling(self._sets)
+            self.is_coupled = True
 
 
 class HingeRuns:
@@ -101,6 +114,7 @@ class HingeRuns:
 
     def __init__(self, shared: HingeMatrices, table: np.ndarray, numbers: np.ndarray, sums: np.ndarray) -> None:
         (count, _, stride, outputs), rows, self._memory = shared.sizes, [], []
+        self._diagonal, *self._coupling = shared.coupling
         for run, own, totals in zip(table, numbers, sums, strict=False):
             lists, vectors = np.zeros((2, count + 1), np.int32), _aligned(np.zeros((3, 0)), stride)
             memory = (
@@ -111,7 +125,9 @@ class HingeRuns:
                 vectors,
                 np.zeros(outputs + 1),
             )
-            arrays = *shared.arrays, run, own, totals[STEP:], totals[FAILED_AT:], *memory
+            # A hinge that only a floor's inertia can load has no stiffness with the floors held.
+            memory[0][:, at.STIFFNESS] = np.maximum(self._diagonal, 1e-3 * shared.state[:, at.UP])
+            arrays = *shared.arrays, *self._coupling, run, own, totals[STEP:], totals[FAILED_AT:], *memory
             rows.append([*shared.sizes, numbers.dtype == np.float32, 0, 0, *map(_address, arrays)])
             self._memory.append(memory)
         self._tables = np.array(rows, np.int64)

@@ -34,7 +34,12 @@ class CentralDifference:
 
     def integrate(self, more: Callable[[], Sequence[Run]], control: Control) -> Iterator[Outcome]:
         def run_batch(batch: tuple[Kernel, list[Run], list[np.ndarray]]) -> list[Outcome]:
-            return outcomes(*batch, control.flag)
+            hinges = getattr(batch[0], "hinges", None)
+            were_locked, ended = hinges and not hinges.is_coupled, outcomes(*batch, control.flag)
+            if hinges and were_locked and any(len(each.rotations.yielded) for each in ended if each.rotations):
+                hinges.couple()
+                return outcomes(*batch, control.flag)
+            return ended
 
         for _, ended in as_finished(run_batch, (), lambda: self._batches(more())):
             control.check()

@@ -97,13 +97,13 @@ class GeneralKernel:
         lengths += [len(damping_skyline.values), n, n, channels * (2 * n + count), CHUNK * channels, 3 * room]
         at = Places._make([*accumulate(lengths), room])
         self._size = at.scratch + 2 * room + max(len(coupled.matrix.values), len(rigid_set.matrix.values))
-        self._hinges = None
+        self.hinges = None
         if system.hinges:
             cells = np.r_[:n, n + position, n + count : effects + 1]
             sources, places = RUNS * (at.coordinates + cells[: n + count]), RUNS * (at.plastic + cells)
-            self._hinges = HingeMatrices(system, self._basis, self._inverse_basis, sources, places)
+            self.hinges = HingeMatrices(system, self._basis, self._inverse_basis, sources, places)
             weights = np.pad(weights, ((0, 0), (0, peaks + effects)))
-            weights[2 * n :, at.plastic - at.state + cells[:-1]] = self._hinges.recorders * recorders.any(
+            weights[2 * n :, at.plastic - at.state + cells[:-1]] = self.hinges.recorders * recorders.any(
                 axis=1, keepdims=True
             )
         transformation = cleaned(system.transformation[order] @ self._basis)
@@ -166,7 +166,7 @@ class GeneralKernel:
         rigid[:, FLEXIBILITY] = rigid[:, FLEXIBILITY] * work[STEP] ** 2 + rigid[:, BRACE]
         rigid[:, SERIES_STIFFNESS] = 1 / rigid[:, FLEXIBILITY]
         ends = np.zeros((len(runs), at.factors))
-        hinges = self._hinges and HingeRuns(self._hinges, table, work.T, work.T)
+        hinges = self.hinges and HingeRuns(self.hinges, table, work.T, work.T)
         whole, routine = table[np.minimum(range(RUNS), len(runs) - 1)], hinges.call if hinges else NO_HINGES
         central_difference(self._matrices, whole, work, ends, stop, routine)
         return np.hstack([ends, hinges.ends()]) if hinges else ends

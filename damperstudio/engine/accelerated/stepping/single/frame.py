@@ -45,12 +45,12 @@ class FrameKernel(SingleKernel):
         forces, transformation = SINGLES * at.forces + lanes, cleaned(system.transformation @ basis)
         resistance = np.hstack([cleaned(basis.T @ system.stiffness @ basis), transformation.T * system.count])
         weights = np.hstack([cleaned(part, FAINT_WEIGHT) for part in (recorders[:, :n], recorders[:, n:])])
-        recorded, self._hinges = np.r_[u, forces], None
+        recorded, self.hinges = np.r_[u, forces], None
         if system.hinges:
             others = SINGLES * (size + at.link_cells) + np.arange(system.hinges.effects.shape[1] - n - len(lanes))
             places = np.r_[SINGLES * at.plastic + np.r_[dofs, SINGLES * size + lanes, others], SINGLES * at.links - 1]
-            self._hinges = HingeMatrices(system, basis, self._inverse_basis, np.r_[q, forces], places)
-            weights = np.hstack([weights, self._hinges.recorders * recorders.any(axis=1, keepdims=True)])
+            self.hinges = HingeMatrices(system, basis, self._inverse_basis, np.r_[q, forces], places)
+            weights = np.hstack([weights, self.hinges.recorders * recorders.any(axis=1, keepdims=True)])
             recorded = np.r_[recorded, places[:-1]]
         among, stretch = lanes[self._coupled] - SINGLES * first_coupled, SINGLES * (self._imposed + at.link_cells)
         both = np.kron(np.diag([1, not motion_only]), cleaned(basis))
@@ -87,7 +87,7 @@ class FrameKernel(SingleKernel):
 
     def step(self, table: np.ndarray, work: np.ndarray, ends: np.ndarray, stop: np.ndarray) -> np.ndarray:
         instants = new_cells(len(table), INSTANTS, self.at.links + 2 * self.at.floor_cells, width=SINGLES)
-        hinges = self._hinges and HingeRuns(self._hinges, table, work, ends)
+        hinges = self.hinges and HingeRuns(self.hinges, table, work, ends)
         routine = hinges.call if hinges else NO_HINGES
         step_runs(self._matrices, table, work, instants.reshape(len(table), INSTANTS, -1), ends, stop, routine)
         return np.hstack([ends, hinges.ends()]) if hinges else ends
