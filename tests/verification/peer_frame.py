@@ -181,13 +181,13 @@ class PeerFrame:
         for _ in range(2):
             self._advance(step / 2, roof, depth + 1)
 
-    def shake(self, dt, *components, parts=3):
+    def shake(self, dt, *components, parts=3, hht=False):
         """The peaks, by name. `ends` are (members, 12) local end forces, and `reactions` (supports, 6)."""
         for dof, samples in enumerate(components, start=1):
             ops.timeSeries("Path", series := next(self.tags), "-dt", dt, "-values", *samples)
             ops.pattern("UniformExcitation", next(self.tags), dof, "-accel", series)
         # Both damp the springs' ringing. HHT converges more surely, but costs a ViscousDamper a few percent.
-        self._analysis("Transient", *(("HHT", 0.7) if self.inertias else ("Newmark", 0.6, 0.5)))
+        self._analysis("Transient", *(("HHT", 0.7) if hht else ("Newmark", 0.6, 0.5)))
         supports, peaks = [tag for key, tag in sorted(self.joints.items()) if key[2] == 0], {}
         for _ in range(len(components[0]) - 1):
             for _ in range(parts):

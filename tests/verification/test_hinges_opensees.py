@@ -114,7 +114,10 @@ def spatial(concrete):
 
 def spatial_history(concrete):
     opened, peer, components = spatial(concrete)
-    ours, theirs = first_record(damperstudio.run(opened, "history")), peer.shake(DT, *components)
+    ours, theirs = (
+        first_record(damperstudio.run(opened, "history")),
+        peer.shake(DT, *components, parts=3 if concrete else 5, hht=concrete),
+    )
     forces, ends = damperstudio.run(opened, "members")["buildings"]["A"], theirs["ends"]
     names = damperstudio.run(opened, "history")["hinges"]["A"]["name"]
     rotations, members = ours["hinges"]["A"]["peak_rotation"][["weak" not in name for name in names]], forces["members"]
