@@ -88,7 +88,7 @@ def with_storeys(model: Model, name: str | None, values: Mapping[str, tuple[floa
     ref = Ref("building", free_name("Building", model.names("building")))
     damping = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, min(3, len(next(iter(values.values()))))]}
     try:
-        return add(model, ShearBuilding.from_keys({"name": ref.name, "damping": damping, **keys})), ref
+        return add(model, ShearBuilding.from_keys({"name": ref.name, "damping": damping, "p_delta": True, **keys})), ref
     except ValueError as error:
         raise InputError("A new building", str(error)) from None
 

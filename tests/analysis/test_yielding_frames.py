@@ -185,9 +185,9 @@ def test_a_frame_that_stays_elastic_is_the_elastic_frame(dampers):
 
 def test_the_page_holds_hinges_against_their_limit_and_draws_them_and_is_saved(tmp_path):
     members = [{"up_to": 3, "column": "H350x350x12x19", "beam": "H400x200x8x13", "beam_plastic_moment": 2e5}]
-    studies = [{**HISTORY, "beam_rotation_limit": "1 mrad"}, MODES, MEMBERS]
+    studies = [{**HISTORY, "beam_rotation_limit": "1 mrad"}, MODES, MEMBERS, {"name": "spectrum", "kind": "spectrum"}]
     opened = project(steel(members=members), [DIAGONALS], studies, [STRONG])
-    results = {name: damperstudio.run(opened, name) for name in ("history", "modes", "members")}
+    results = {name: damperstudio.run(opened, name) for name in ("history", "modes", "members", "spectrum")}
     page = present(results["history"], View())
     assert [(check.quantity, check.met) for check in page.checks] == [("Beam hinge rotation", False)]
     assert (

@@ -145,7 +145,8 @@ class _Sizing:
             numbers["front"] = {label: self._with_history(point, empty) for label, point in points.items()}
         numbers["stopped"] = self.control.finish_early
         notices = (*self._cautions(design), *self.real.verified(design.sizes)[1].notices)
-        notices += tuple(each for each in self.real.verified(empty.sizes)[1].notices if " collapses " in each.text)
+        falls = (each for each in self.real.verified(empty.sizes)[1].notices if " collapses " in each.text)
+        notices += tuple(each._replace(text=f"with none of the sized devices, {each.text}") for each in falls)
         return replace(result, numbers=numbers, notices=notices)
 
     def _with_history(self, design: Design, empty: Design) -> Tree:

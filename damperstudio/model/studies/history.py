@@ -40,8 +40,6 @@ class HistoryStudy(Study):
         **dict.fromkeys(("ground_acceleration", "second_ground_acceleration"), "m/s^2"),
         "dt": "s",
         "yield_time": "s",
-        "storey": "1",
-        "position": "m",
         "modal_error": "1",
         "modes_used": "1",
     }
