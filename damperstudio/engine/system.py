@@ -20,7 +20,7 @@ from damperstudio.model.errors import Ref
 
 # The recorders of drift at the edges of a plan, or at its column lines, are named this and a number.
 EDGE = "edge_drift"
-# A building that yields under P-delta has collapsed past this drift ratio, as in FEMA 350.
+# A building that yields under P-delta has collapsed past this drift ratio.
 COLLAPSE_DRIFT = 0.1
 
 
