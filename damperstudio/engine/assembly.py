@@ -10,6 +10,7 @@ from damperstudio.engine.hinges import Hinges
 from damperstudio.engine.materials import material_of
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.base import Attachment, Structure, joints_of
+from damperstudio.engine.structures.framework import FrameHinges
 from damperstudio.engine.system import EDGE, Floors, Gap, LinkGroup, System
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
@@ -103,7 +104,7 @@ class _Assembly:
         self.gaps = [self._gap(pair) for pair in neighbours(buildings, dampers)] if len(buildings) > 1 else []
 
     def system(self) -> System:
-        return System(
+        system = System(
             mass=self.mass,
             damping=self.damping,
             stiffness=self.stiffness,
@@ -118,13 +119,11 @@ class _Assembly:
             influence=self.influence,
             highest_fundamental=max(float(structure.frequencies[0]) for structure in self.structures.values()),
             tuned_masses=slice(self._building_dofs, self.size),
-            hinges=self._hinges(),
         )
-
-    def _hinges(self) -> Hinges | None:
         framed = {name: each.hinges for name, each in self.structures.items() if each.hinges}
-        if not framed:
-            return None
+        return replace(system, hinges=self._hinges(framed, system.is_coupled)) if framed else system
+
+    def _hinges(self, framed: dict[str, FrameHinges], is_coupled: np.ndarray) -> Hinges:
         width, blocks, edges = self.size + len(self.count), list[np.ndarray](), list[tuple[int, int, np.ndarray]]()
         recorders = np.zeros((self._used["recorders"], width))
         for name, hinges in framed.items():
@@ -134,9 +133,7 @@ class _Assembly:
             if name in self._on_joints:
                 among, attachments = self._on_joints[name]
                 give = hinges.framework.condensation.local_motion(hinges.rows, joints_of(attachments))
-                blocks[-1][:, self.size + np.array(among)] = (
-                    give * (self.flexibility.diagonal() > self._braces())[among]
-                )
+                blocks[-1][:, self.size + np.array(among)] = give * is_coupled[among]
             shears = -structure.storey_shears(np.eye(len(structure.mass)))
             for floors in (floors for floors in self.floors if floors.building == name):
                 for key in ("frame_shear", "shear"):
@@ -148,9 +145,6 @@ class _Assembly:
         for column, (row, first, flow) in enumerate(edges, start=width):
             effects[first : first + len(flow), column], recorders[row, column] = flow, 1
         return Hinges({name: hinges.set for name, hinges in framed.items()}, effects, recorders)
-
-    def _braces(self) -> np.ndarray:
-        return np.concatenate([[], *(group.brace for group in self.groups)])
 
     def _take(self, what: str, count: int) -> slice:
         self._used[what] += count

@@ -1,12 +1,13 @@
 """The forces in a building's members and at its supports, from the histories of one run. Everything is in SI."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from damperstudio.engine.elements.condensation import axial_rows
-from damperstudio.engine.elements.stiffness import elastic_stiffness, spring_stiffness
+from damperstudio.engine.elements.stiffness import elastic_stiffness
 from damperstudio.engine.structures.framework import FrameHinges, Framework
 
 _SAMPLES_AT_ONCE, _HINGES_AT_ONCE = 256, 256
@@ -32,12 +33,9 @@ class MemberForces:
         self._ends = (sparse.diags_array(scale.ravel()) @ sparse.kron(sparse.eye_array(count), _END_FORCES)).tocsr()
         nodes = np.array(list(framework.supports.values()), int)
         self._dofs = (6 * nodes[:, None] + np.arange(5)).ravel()
-        grounded = [each._replace(stiffness=each.stiffness * (each.nodes[:, :1, None] < 0)) for each in mesh.springs]
-        whole = elastic_stiffness(mesh)
-        for springs in grounded:
-            whole -= spring_stiffness(springs, mesh.size)
-        if mesh.rotational_springs is not None:
-            whole -= sparse.diags_array(np.pad(mesh.rotational_springs, ((0, 0), (3, 0))).ravel())
+        # Springs to the ground are supports, so their forces are part of the reactions.
+        between = [each._replace(stiffness=each.stiffness * (each.nodes[:, :1, None] >= 0)) for each in mesh.springs]
+        whole = elastic_stiffness(replace(mesh, springs=between, rotational_springs=None))
         self._rows = sparse.vstack([self._ends @ framework.force_rows, whole[self._dofs]], "csr")
         supported = whole[self._dofs] @ framework.gravity_displacements - framework.gravity_loads[self._dofs]
         self._gravity = np.r_[self._ends @ framework.gravity_forces.ravel(), supported]

@@ -2,12 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.core.types.misc import CPointer
 from numba.extending import intrinsic
 
 _DOUBLE_POINTER = ir.DoubleType().as_pointer()
+
+
+def address_of(array: np.ndarray) -> int:
+    return int(array.ctypes.data)
 
 
 @intrinsic

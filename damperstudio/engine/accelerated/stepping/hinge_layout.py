@@ -11,6 +11,7 @@ from scipy import sparse
 from damperstudio.engine.accelerated.compiler import callback
 from damperstudio.engine.accelerated.lanes import SINGLES, new_cells
 from damperstudio.engine.accelerated.stepping import hinges as at
+from damperstudio.engine.accelerated.stepping.addresses import address_of
 from damperstudio.engine.accelerated.stepping.preparation import FAILED_AT, STEP, cleaned
 from damperstudio.engine.hinges import HingeSet
 from damperstudio.engine.system import System
@@ -24,10 +25,6 @@ NO_HINGES = np.zeros(0, np.int64)
 @cache
 def _compiled() -> Any:
     return callback(at.step_hinges, numba.int64, numba.int64, numba.int64)
-
-
-def _address(array: np.ndarray) -> int:
-    return int(array.ctypes.data)
 
 
 def _padded(count: int, cells: int = 1) -> int:
@@ -128,10 +125,10 @@ class HingeRuns:
             # A hinge that only a floor's inertia can load has no stiffness with the floors held.
             memory[0][:, at.STIFFNESS] = np.maximum(self._diagonal, 1e-3 * shared.state[:, at.UP])
             arrays = *shared.arrays, *self._coupling, run, own, totals[STEP:], totals[FAILED_AT:], *memory
-            rows.append([*shared.sizes, numbers.dtype == np.float32, 0, 0, *map(_address, arrays)])
+            rows.append([*shared.sizes, numbers.dtype == np.float32, 0, 0, *map(address_of, arrays)])
             self._memory.append(memory)
         self._tables = np.array(rows, np.int64)
-        self.call = np.array([shared.routine, _address(self._tables), len(table)], np.int64)
+        self.call = np.array([shared.routine, address_of(self._tables), len(table)], np.int64)
 
     def ends(self) -> np.ndarray:
         """(runs, 3h): the first three fields of `Rotations`."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from damperstudio.engine.accelerated.compiler import lean_helper
 from damperstudio.engine.accelerated.stepping import links as row
-from damperstudio.engine.accelerated.stepping.addresses import read
+from damperstudio.engine.accelerated.stepping.addresses import address_of, read
 from damperstudio.engine.accelerated.stepping.materials import Loop, loop_address
 from damperstudio.engine.hinges import Rotations
 from damperstudio.engine.integrators.base import Outcome, Run
@@ -63,20 +63,20 @@ def outcomes(kernel: Kernel, runs: list[Run], cells: list[np.ndarray], stop: np.
     hinges, table = len(runs[0].system.hinges.effects) if runs[0].system.hinges else 0, []
     turns = [np.zeros((hinges, len(run.signal.values)), np.float32) if hinges and run.keep else None for run in runs]
     for run, signal, history, turned in zip(runs, signals, histories, turns, strict=True):
-        kept = (0, 1) if history is None else (_address(history), int(run.substeps))
+        kept = (0, 1) if history is None else (address_of(history), int(run.substeps))
         varying = run.varying
         assert varying is None or (varying[0].flags.c_contiguous and len(varying) > run.steps)
-        varied = (0, 0, 0) if varying is None else (_address(varying), varying.strides[0], varying.shape[2])
+        varied = (0, 0, 0) if varying is None else (address_of(varying), varying.strides[0], varying.shape[2])
         per_step = round((len(signal) - 1) / run.steps * 2**_FRACTION_BITS)
         table.append(
             (
                 run.steps,
-                _address(signal),
+                address_of(signal),
                 len(signal),
                 per_step,
                 *kept,
                 *varied,
-                0 if turned is None else _address(turned),
+                0 if turned is None else address_of(turned),
             )
         )
     ends = kernel.run(runs, cells, np.array(table, np.int64), stop)
@@ -87,10 +87,6 @@ def outcomes(kernel: Kernel, runs: list[Run], cells: list[np.ndarray], stop: np.
         rotations = Rotations(peak, last, time, None if turned is None else turned[time >= 0].T)
         found[number] = found[number]._replace(rotations=rotations)
     return found
-
-
-def _address(array: np.ndarray) -> int:
-    return int(array.ctypes.data)
 
 
 def _instants(readout: Readout, numbers: np.ndarray) -> np.ndarray:
