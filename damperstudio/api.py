@@ -111,11 +111,11 @@ def project_path(path: PathLike) -> Path:
 def export(
     project: Project, path: PathLike, study: str | None = None, *, record: str | None = None, units: str = "kN-mm"
 ) -> list[str]:
-    """Write what the path's ending asks for: .toml, .py, .e2k, .s2k, .xlsx, .csv or .pdf.
+    """Write what the path's ending asks for: .toml, .py, .e2k, .s2k, .xlsx, .csv, .pdf or .docx.
 
     Returns any warnings about it.
 
-    docs/commands.md describes each. The last three run any study whose result is missing or stale, and keep that result
+    docs/commands.md describes each. The last four run any study whose result is missing or stale, and keep that result
     in `project.results`.
     """
     from damperstudio import exports

@@ -102,14 +102,20 @@ def _run(options: argparse.Namespace) -> int:
     if options.adopt and not out:
         raise InputError("--adopt", "needs --out, to save the project that it changes")
     names = [project.model.study(name).name for name in dict.fromkeys(options.study or project.study_names)]
+    adopting = list(options.adopt or ())
     if not names:
         _say(f"{options.file} has no studies")
     for name in names:
         _say(f'Running "{name}"')
         with _stoppable(control := Control(_progress(), _say), project.model.study(name).keeps_best):
             project.results[name] = run_study(project.model, name, control)
+        study = project.model.study(name)
+        # A suite or a design for the basis is adopted at once, so that the studies after it are of that.
+        if name in adopting and study.package == "design" and study.uses_basis(project.model):
+            adopting.remove(name)
+            _say(f'Adopted "{api.adopt(project, name)}"')
     ran = Project(project.model, project.results)
-    for name in options.adopt or ():
+    for name in adopting:
         _say(f'Adopted "{api.adopt(project, name)}"')
     if out:
         api.save(project, out)
@@ -236,8 +242,8 @@ def _export(options: argparse.Namespace) -> int:
 
 
 def _report(options: argparse.Namespace) -> int:
-    if options.out.suffix.lower() != ".pdf":
-        raise InputError("--out", "a report's name must end in .pdf")
+    if options.out.suffix.lower() not in (".pdf", ".docx"):
+        raise InputError("--out", "a report's name must end in .pdf or .docx")
     options.study = options.record = None
     return _export(options)
 
@@ -251,7 +257,7 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.Namespace], int], str]] = {
         _export,
         "write the model (.toml), with its dampers as links (.e2k, .s2k), as OpenSeesPy (.py), or its tables",
     ),
-    "report": (_report, "write the calculation as a PDF"),
+    "report": (_report, "write the calculation package, as a PDF or for Word"),
 }
 
 
@@ -304,5 +310,5 @@ def _command_parser() -> argparse.ArgumentParser:
     )
     commands["export"].add_argument("--record", metavar="NAME", help="for a history, if its study has several")
     commands["export"].add_argument("--out", type=Path, required=True, metavar="OUT")
-    commands["report"].add_argument("--out", type=Path, required=True, metavar="OUT.pdf")
+    commands["report"].add_argument("--out", type=Path, required=True, metavar="OUT", help="ending in .pdf or .docx")
     return parser

@@ -10,12 +10,17 @@ from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
+from damperstudio.model.package_studies import Sources, package_studies
 from damperstudio.model.project import Project
+from damperstudio.model.studies.base import Study
 from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.studies.schedule import ScheduleStudy
 from damperstudio.model.units import UnitSystem
+from damperstudio.report.blocks import Document
+from damperstudio.report.document import document
+from damperstudio.report.package import package
 
-_ENDINGS = (".toml", ".py", ".e2k", ".s2k", ".xlsx", ".csv", ".pdf")
+_ENDINGS = (".toml", ".py", ".e2k", ".s2k", ".xlsx", ".csv", ".pdf", ".docx")
 FOR_ONE_STUDY = (".py", ".e2k", ".s2k", ".csv")
 
 
@@ -45,7 +50,17 @@ def write(
     elif ending == ".py":
         from damperstudio.io.opensees import write_script
 
-        write_script(model, model.study(study) if study else _first_history(model), path)
+        chosen = model.study(study) if study else _first_history(model)
+        if not chosen.uses_basis(model):
+            write_script(model, chosen, path)
+            return []
+        from damperstudio.analysis.governing import as_history
+
+        if chosen.kind == "check":
+            _bring_up_to_date(project, (chosen.name,), control)
+        scaled, notes = as_history(model, chosen, project.results.get(chosen.name), control)
+        write_script(scaled, scaled.studies[0], path)
+        return notes
     elif ending in (".e2k", ".s2k"):
         from damperstudio.io.buildings.write_back import write_with_links
 
@@ -55,17 +70,37 @@ def write(
     elif ending == ".xlsx":
         from damperstudio.report.workbook import write_workbook
 
-        write_workbook(_complete(project, control), path, units, control)
+        write_workbook(_complete(project, control)[0], path, units, control)
     else:
-        from damperstudio.paint.pdf import write_pdf
-        from damperstudio.report.document import document
-
-        return write_pdf(document(_complete(project, control), units), path, units, control)
+        return _write_report(report_of(project, units, control), path, units, control)
     return []
 
 
-def _first_history(model: Model) -> HistoryStudy:
-    return next((each for each in model.studies if isinstance(each, HistoryStudy)), HistoryStudy(name="History"))
+def report_of(project: Project, units: UnitSystem, control: Control) -> Document:
+    """The calculation package, or with no design basis the plain report.
+
+    Results that it needs are left in `project`.
+    """
+    complete, sources = _complete(project, control)
+    return package(complete, sources, units) if sources else document(complete, units)
+
+
+def _write_report(report: Document, path: Path, units: UnitSystem, control: Control) -> list[str]:
+    if path.suffix.lower() == ".docx":
+        from damperstudio.paint.word import write_docx
+
+        return write_docx(report, path, units, control)
+    from damperstudio.paint.pdf import write_pdf
+
+    return write_pdf(report, path, units, control)
+
+
+def _first_history(model: Model) -> Study:
+    """Or else the proposed scheme's check."""
+    checks = (each for each in model.studies if each.kind == "check" and each.scheme_in(model) == current_scheme(model))
+    return next(
+        (each for each in model.studies if isinstance(each, HistoryStudy)), next(checks, HistoryStudy(name="History"))
+    )
 
 
 def _bring_up_to_date(project: Project, names: tuple[str, ...], control: Control) -> None:
@@ -76,12 +111,20 @@ def _bring_up_to_date(project: Project, names: tuple[str, ...], control: Control
         project.results[name] = run_study(project.model, name, control.quiet())
 
 
-def _complete(project: Project, control: Control) -> Project:
-    """With a current result for every study, and with a schedule, if there are devices and no study gives one."""
+def _complete(project: Project, control: Control) -> tuple[Project, Sources | None]:
+    """With a current result for every study, and with any further studies that a report needs."""
     model = project.model
     _bring_up_to_date(project, project.study_names, control)
+    added, sources = package_studies(model) if model.basis else (_missing_schedules(model), None)
+    complete = Project(replace(model, studies=model.studies + added), dict(project.results))
+    _bring_up_to_date(complete, complete.study_names, control)
+    return complete, sources
+
+
+def _missing_schedules(model: Model) -> tuple[Study, ...]:
+    """One for each history of devices, unless a study gives one."""
     if any(isinstance(study, ScheduleStudy) for study in model.studies):
-        return project
+        return ()
     extra: dict[object, ScheduleStudy] = {}
     for study in model.studies:
         if isinstance(study, HistoryStudy) and not study.forces:
@@ -89,10 +132,7 @@ def _complete(project: Project, control: Control) -> Project:
             keys |= {"scheme": study.scheme_in(model), "both_directions": False}
             name = free_name(f"Schedule from {study.name}", model.names("study"))
             extra.setdefault(tuple(keys.values()), ScheduleStudy.from_keys({"name": name, **keys}))
-    added = tuple(study for study in extra.values() if not study.lacks(model))
-    complete = Project(replace(model, studies=model.studies + added), dict(project.results))
-    _bring_up_to_date(complete, complete.study_names, control)
-    return complete
+    return tuple(study for study in extra.values() if not study.lacks(model))
 
 
 def _write_history(

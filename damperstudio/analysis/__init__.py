@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from typing import cast
 
 from damperstudio.analysis.plausibility import study_notices
 from damperstudio.engine.compiling import WhenCompiling
@@ -26,7 +27,16 @@ def _runner(package: str, kind: str) -> Callable[[Model, Control], Result]:
     from damperstudio.engine.pool import single_threaded_blas
 
     module = import_module(f"damperstudio.{package}.{kind}")
-    run: Callable[[Model, Control], Result] = module.run
+
+    def run(inputs: Model, control: Control) -> Result:
+        if (level := inputs.studies[0].level_in(inputs)) is None:
+            return cast(Result, module.run(inputs, control))
+        from damperstudio.analysis.basis_suite import at_level
+
+        scaled, notices = at_level(inputs, level, control)
+        result: Result = module.run(scaled, control)
+        return replace(result, inputs=inputs, notices=(*notices, *result.notices))
+
     has_small_matrices = getattr(module, "has_small_matrices", lambda _: False)
 
     def guarded(inputs: Model, control: Control) -> Result:

@@ -16,6 +16,7 @@ from damperstudio.engine.solve import resampled, responses, subsamples
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.framework import FrameHinges
 from damperstudio.engine.system import Case
+from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import BARE, BOUNDS, Damper
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.model import Model
@@ -45,7 +46,7 @@ def run(inputs: Model, control: Control, may_collapse: bool = False) -> Result:
         cause = f"would keep {size / 1e9:.1f} GB of histories, and the limit is {_MOST_BYTES / 1e9:.0f} GB"
         raise InputError("The history study", f'{cause}; set keep = "peaks", or use fewer records')
 
-    hinges = {b.name: _hinge_table(own) for b in inputs.buildings if (own := structure_of(b).hinges)}
+    hinges = hinge_tables(inputs.buildings)
 
     def result() -> Result:
         # Means can be compared only over the same records.
@@ -69,6 +70,11 @@ def run(inputs: Model, control: Control, may_collapse: bool = False) -> Result:
     for suite in suites.values():
         suite.run(control, lambda: control.report(sum(len(s.peaks) for s in suites.values()), total, result))
     return result()
+
+
+def hinge_tables(buildings: Sequence[Building]) -> Tree:
+    """For each building that has hinges."""
+    return {each.name: _hinge_table(own) for each in buildings if (own := structure_of(each).hinges)}
 
 
 def _hinge_table(hinges: FrameHinges) -> Tree:

@@ -4,10 +4,13 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.analysis.excitation import excitations
 from damperstudio.analysis.ground import ground_motion, low_mean_peak, target_acceleration
+from damperstudio.analysis.suite_spectra import pair_spectra
 from damperstudio.engine.control import Control
 from damperstudio.engine.modal.spectra import spectral_displacement
 from damperstudio.engine.pool import as_finished
+from damperstudio.model.basis import MEASURES_OF_PAIRS
 from damperstudio.model.model import Model
 from damperstudio.model.processing import Measures
 from damperstudio.model.records import Record
@@ -48,6 +51,11 @@ def run(inputs: Model, control: Control) -> Result:
         "damping_ratios": ratios,
         "records": {r.name: found[r.name] for r in inputs.records},
     }
+    if study.components == "pairs":
+        numbers["pairs"] = {
+            pair.name: pair_spectra(pair.signal, periods, MEASURES_OF_PAIRS, control, ratios[0])
+            for pair in excitations(inputs.records, in_pairs=True)
+        }
     if study.design_spectrum:
         numbers["target"] = np.array([target_acceleration(study.design_spectrum, periods, ratio) for ratio in ratios])
     peaks = np.array([tree["pga"] for tree in found.values()])

@@ -16,7 +16,7 @@ def undamped_modes(system: System) -> Tree:
     With several buildings, `building` names the one that has most of each mode's kinetic energy.
     """
     root_mass = np.sqrt(system.mass)
-    squares, shapes = np.linalg.eigh(_static_stiffness(system) / root_mass / root_mass[:, None])
+    squares, shapes = np.linalg.eigh(static_stiffness(system) / root_mass / root_mass[:, None])
     omega, influences = np.sqrt(np.maximum(squares, np.finfo(float).tiny)), _influence_vectors(system)
     directions = np.column_stack(
         [root_mass * influence / np.linalg.norm(root_mass * influence) for influence in influences.values()]
@@ -41,13 +41,17 @@ def undamped_modes(system: System) -> Tree:
     return numbers
 
 
-def _static_stiffness(system: System) -> np.ndarray:
-    """(n, n): that of the members, and of each link's spring with what is in series with it."""
+def static_links(system: System) -> np.ndarray:
+    """(l, l) in N/m: from the links' deformations to the forces of their springs, with what is in series."""
     springs = np.zeros(len(system.count))
     for group in system.groups:
         springs[group.links] = group.material.static_stiffness(0 * group.brace)
-    links = np.linalg.solve(np.eye(len(springs)) + springs[:, None] * system.flexibility, np.diag(springs))
-    return system.stiffness + (system.transformation.T * system.count) @ links @ system.transformation
+    return np.linalg.solve(np.eye(len(springs)) + springs[:, None] * system.flexibility, np.diag(springs))
+
+
+def static_stiffness(system: System) -> np.ndarray:
+    """(n, n): that of the members and the links together."""
+    return system.stiffness + (system.transformation.T * system.count) @ static_links(system) @ system.transformation
 
 
 def _influence_vectors(system: System) -> dict[str, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Selection and amplitude scaling of records: those nearest in shape to a design spectrum, scaled to it."""
+"""Selection and scaling of records, or of pairs: those nearest in shape to a design spectrum, brought up to it."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -6,126 +6,229 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.analysis.basis_suite import basis_of, code_range
+from damperstudio.analysis.excitation import excitations
 from damperstudio.analysis.ground import low_mean_peak, target_acceleration
+from damperstudio.analysis.springs import fundamental_periods
+from damperstudio.analysis.suite_spectra import LARGEST_USUAL_SCALE, periods_over, range_scales, suite_spectrum
 from damperstudio.engine.control import Control
-from damperstudio.engine.modal.spectra import spectral_displacement
+from damperstudio.engine.pool import as_finished
 from damperstudio.model import library
-from damperstudio.model.design_spectra import TableSpectrum
 from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
-from damperstudio.model.records import Record
+from damperstudio.model.processing import Measures
+from damperstudio.model.records import Motion, Record
 from damperstudio.model.result import Notice, Result, Tree
 from damperstudio.model.studies.base import too_few_for_a_mean
 from damperstudio.model.studies.scaling import ScalingStudy
 
-_IN_RANGE, _AROUND = 150, 25  # periods
-_LARGEST_USUAL_SCALE = 4
+_POOR_MATCH = 0.15
+
+# A record on its own, or the two components of a pair.
+Recording = tuple[Record, ...]
 
 
 def run(inputs: Model, control: Control) -> Result:
     """Answers a scaling study with each record's scale and 5 %-damped pseudo-acceleration, (periods,) in m/s².
 
-    A record's misfit is the standard deviation of ln(target / spectrum) over the range of periods.
+    A record's misfit is the standard deviation of ln(target / spectrum) over the range of periods. Both components of a
+    pair have the pair's scale, misfit and spectrum.
     """
-    study = cast(ScalingStudy, inputs.studies[0])
-    bundled = (Record(name=e.name, bundled=e.name, motion=library.load(e.name)) for e in library.entries())
-    records = inputs.records if study.source == "project" else tuple(bundled)
-    if study.number and study.number > len(records):
-        raise InputError("The suite", f"cannot have {study.number} records, with only {len(records)} to choose from")
-    periods = _periods(study)
-    inside = (periods >= study.period_range[0]) & (periods <= study.period_range[1])
-    target, omega = target_acceleration(study.design_spectrum, periods), 2 * np.pi / periods
-    spectra = np.zeros((len(records), len(periods)))
-    for index, record in enumerate(records):
-        if not record.processed.peak:
-            raise InputError(record.ref, "cannot be scaled, because every sample is zero")
-        spectra[index] = omega**2 * spectral_displacement(record.processed, omega, 0.05, control)
-        control.report(index + 1, len(records))
+    return _Scaling(inputs, control).result()
 
-    shortfall = np.log(target / spectra)[:, inside]
-    chosen = _nearest(study, records, shortfall.std(axis=1))
-    suite, spectra, shortfall = [records[index] for index in chosen], spectra[chosen], shortfall[chosen]
-    peaks = np.array([record.processed.peak for record in suite])
-    if study.method == "range":
-        scales = np.exp(shortfall.mean(axis=1))
-        scales *= study.cover * (target / (scales @ spectra / len(suite)))[inside].max()
-    elif study.method == "period":
-        scales = (target / spectra)[:, periods == study.period].ravel()
-    elif study.method == "pga":
-        scales = (study.pga or target_acceleration(study.design_spectrum, np.zeros(1))[0]) / peaks
-    else:
-        scales = np.full(len(suite), study.factor)
 
-    scaled = scales[:, None] * spectra
-    numbers: Tree = {
-        "periods": periods,
-        "target": target,
-        "mean": scaled.mean(axis=0),
-        "least_cover": (scaled.mean(axis=0) / target)[inside].min(),
-        "records": {
-            record.name: {
-                "scale": scales[i],
-                "pga": scales[i] * peaks[i],
-                "misfit": shortfall[i].std(),
-                "pseudo_acceleration": scaled[i],
+class _Scaling:
+    def __init__(self, inputs: Model, control: Control) -> None:
+        study = self.study = cast(ScalingStudy, inputs.studies[0])
+        self.inputs, self.control, self.paired = inputs, control, study.components == "pairs"
+        self.spectrum = study.design_spectrum or basis_of(inputs).design_spectrum
+        if study.period_range:
+            self.range = study.period_range
+        else:
+            fundamental = fundamental_periods(inputs.buildings, ())
+            self.range = code_range(basis_of(inputs), min(fundamental), max(fundamental))
+        self.periods = periods_over(self.range, self.spectrum, study.period)
+        self.inside = (self.periods >= self.range[0]) & (self.periods <= self.range[1])
+        self.target = target_acceleration(self.spectrum, self.periods)
+
+    def result(self) -> Result:
+        study, width = self.study, 1 + self.paired
+        records = self.inputs.records if study.source == "project" else library.records(self.paired)
+        offered = [records[start : start + width] for start in range(0, len(records), width)]
+        spectra = self._spectra(offered)
+        chosen = _nearest(study, offered, self._misfits(spectra))
+        suite, spectra = [offered[index] for index in chosen], spectra[chosen]
+        cautions = (
+            list(_choice_cautions(suite, study.per_earthquake)) if study.source == "library" or study.number else []
+        )
+        matching: Tree = {}
+        histories: Tree = {}
+        if study.method == "match":
+            suite = self._matched(suite, matching, histories)
+            spectra = self._spectra(suite)
+        is_matched = any(record.matched_from for each in suite for record in each)
+        cover = study.cover or (self.inputs.basis.cover_for(self.paired, is_matched) if self.inputs.basis else 1.0)
+        scales = self._scales(suite, spectra, cover)
+        scaled, misfits = scales[:, None] * spectra, self._misfits(spectra)
+        found = [(record, k) for k, each in enumerate(suite) for record in each]
+        numbers: Tree = {
+            "periods": self.periods,
+            "period_range": np.array(self.range),
+            "target": self.target,
+            "mean": scaled.mean(axis=0),
+            "cover": cover,
+            "least_cover": (scaled.mean(axis=0) / self.target)[self.inside].min(),
+            "records": {
+                record.name: {
+                    "scale": scales[k],
+                    "pga": scales[k] * record.processed.peak,
+                    "misfit": misfits[k],
+                    "pseudo_acceleration": scaled[k],
+                    **matching.get(record.name, {}),
+                }
+                for record, k in found
+            },
+        }
+        notices = [
+            Notice(
+                each[0].ref, f"is scaled by {scale:.2g}, more than the {LARGEST_USUAL_SCALE} that is commonly allowed"
+            )
+            for each, scale in zip(suite, scales, strict=True)
+            if scale > LARGEST_USUAL_SCALE
+        ]
+        peaks = np.array([own["pga"] for own in numbers["records"].values()])
+        cautions = [*too_few_for_a_mean(len(suite), self.paired), *low_mean_peak(self.spectrum, peaks), *cautions]
+        cautions += _pairing_cautions(suite, scales, study.source == "library" or bool(study.number))
+        cautions += [
+            f'"{name}" is still up to {100 * own["largest_error"]:.0f} % from the target; choose another record'
+            for name, own in matching.items()
+            if own["largest_error"] > _POOR_MATCH
+        ]
+        notices += [Notice(study.ref, words) for words in cautions]
+        proposal = Model(records=tuple(record.replace(scale=scales[k]) for record, k in found))
+        return Result(self.inputs, numbers, histories, tuple(notices), {"suite": proposal})
+
+    def _spectra(self, recordings: Sequence[Recording]) -> np.ndarray:
+        """(recordings, periods) in m/s², unscaled."""
+        spectra = []
+        for recording in recordings:
+            (excitation,) = excitations(recording, self.paired)
+            spectra.append(suite_spectrum(excitation, self.periods, self.study.measure, self.control))
+            self.control.report(len(spectra), len(recordings))
+        return np.array(spectra)
+
+    def _misfits(self, spectra: np.ndarray) -> np.ndarray:
+        return np.asarray(np.log(self.target / spectra)[:, self.inside].std(axis=1))
+
+    def _scales(self, suite: Sequence[Recording], spectra: np.ndarray, cover: float) -> np.ndarray:
+        study = self.study
+        if study.method in ("range", "match"):
+            return range_scales(spectra[:, self.inside], self.target[self.inside], cover)
+        if study.method == "period":
+            return np.asarray((self.target / spectra)[:, self.periods == study.period].ravel())
+        if study.method == "pga":
+            peaks = np.array([max(record.processed.peak for record in each) for each in suite])
+            return np.asarray((study.pga or target_acceleration(self.spectrum, np.zeros(1))[0]) / peaks)
+        return np.full(len(suite), study.factor)
+
+    def _matched(self, suite: Sequence[Recording], numbers: Tree, histories: Tree) -> list[Recording]:
+        """New records, each component matched to the target on its own. Fills in how each ground motion has changed."""
+        from damperstudio.design.matching import Matched, matched
+
+        periods, target = self.periods[self.inside], self.target[self.inside]
+        records = {record.name: record for each in suite for record in each}
+
+        def match(name: str) -> Matched:
+            if not records[name].processed.peak:
+                raise InputError(records[name].ref, "cannot be matched, because every sample is zero")
+            return matched(_started_with(records[name], leads[name]), periods, target, self.control)
+
+        leads = {record.name: max(other.lead_time for other in each) for each in suite for record in each}
+        done: dict[str, Matched] = {}
+        for name, outcome in as_finished(match, records):
+            done[name] = outcome
+            self.control.report(len(done), len(records))
+
+        def as_record(old: Record) -> Record:
+            motion, name = done[old.name].motion, f"{old.name} matched"
+            (excitation,) = excitations([old])
+            original = suite_spectrum(excitation, periods, "", self.control)
+            seed = np.exp(np.log(target / original).mean()) * _started_with(old, leads[old.name]).acceleration
+            before, after = (
+                _motions(np.pad(seed, (len(motion.acceleration) - len(seed)) // 2), motion.dt),
+                _motions(motion.acceleration, motion.dt),
+            )
+            histories.setdefault("records", {})[name] = {"dt": motion.dt, "before": before, "after": after}
+            numbers[name] = {
+                "largest_error": done[old.name].largest_error,
+                "before": _ends(before),
+                "after": _ends(after),
             }
-            for i, record in enumerate(suite)
-        },
-    }
-    notices = tuple(
-        Notice(record.ref, f"is scaled by {scale:.2g}, more than the {_LARGEST_USUAL_SCALE} that is commonly allowed")
-        for record, scale in zip(suite, scales, strict=True)
-        if scale > _LARGEST_USUAL_SCALE
-    )
-    cautions = [*too_few_for_a_mean(len(suite)), *low_mean_peak(study.design_spectrum, scales * peaks)]
-    if study.source == "library" or study.number:
-        cautions += _choice_cautions(suite, scales)
-    notices += tuple(Notice(study.ref, words) for words in cautions)
-    proposal = Model(records=tuple(record.replace(scale=scale) for record, scale in zip(suite, scales, strict=True)))
-    return Result(inputs, numbers, notices=notices, proposals={"suite": proposal})
+            keys = {"matched_from": old.bundled or old.name, "earthquake": library.earthquake_of(old)}
+            return Record.from_keys({"name": name, "file": "spectral matching", "motion": motion, **keys})
+
+        return [tuple(map(as_record, each)) for each in suite]
 
 
-def _nearest(study: ScalingStudy, records: Sequence[Record], misfits: np.ndarray) -> list[int]:
-    """The positions, rising, of the records of least misfit, with no more of one earthquake than is allowed."""
+def _started_with(record: Record, lead_time: float) -> Motion:
+    """Its processed motion, starting as early as a partner that a high-pass filter has given `lead_time` s."""
+    motion = record.processed
+    return Motion(motion.dt, np.pad(motion.acceleration, (round((lead_time - record.lead_time) / motion.dt), 0)))
+
+
+def _motions(samples: np.ndarray, dt: float) -> Tree:
+    measures = Measures.of(samples, dt)
+    series = {"acceleration": samples, "velocity": measures.velocity, "displacement": measures.displacement}
+    return {key: values.astype(np.float32) for key, values in series.items()}
+
+
+def _ends(motions: Tree) -> Tree:
+    """The peaks of velocity and displacement, and what is left of each at the end."""
+    velocity, displacement = (motions[key].astype(float) for key in ("velocity", "displacement"))
+    peaks = {"pgv": np.abs(velocity).max(), "pgd": np.abs(displacement).max()}
+    return peaks | {"final_velocity": velocity[-1], "final_displacement": displacement[-1]}
+
+
+def _nearest(study: ScalingStudy, offered: Sequence[Recording], misfits: np.ndarray) -> list[int]:
+    """The positions, rising, of those of least misfit, with no more of one earthquake than is allowed."""
+    noun = "pairs" if study.components == "pairs" else "records"
+    if study.number and study.number > len(offered):
+        raise InputError("The suite", f"cannot have {study.number} {noun}, with only {len(offered)} to choose from")
     taken: Counter[str] = Counter()
     allowed = []
     for index in np.argsort(misfits, kind="stable").tolist():
-        if study.per_earthquake and (entry := library.entry_of(records[index])):
-            taken[entry.earthquake] += 1
-            if taken[entry.earthquake] > study.per_earthquake:
+        if study.per_earthquake and (earthquake := library.earthquake_of(offered[index][0])):
+            taken[earthquake] += 1
+            if taken[earthquake] > study.per_earthquake:
                 continue
         allowed.append(index)
     if study.number and study.number > len(allowed):
-        cause = f"cannot have {study.number} records: per_earthquake leaves only {len(allowed)} to choose from"
+        cause = f"cannot have {study.number} {noun}: per_earthquake leaves only {len(allowed)} to choose from"
         raise InputError("The suite", cause)
     return sorted(allowed[: study.number])
 
 
-def _choice_cautions(suite: Sequence[Record], scales: np.ndarray) -> Iterator[str]:
-    """Warnings of several records of one earthquake, and of split pairs. Only bundled records are known so."""
-    known = [(entry, scale) for record, scale in zip(suite, scales, strict=True) if (entry := library.entry_of(record))]
-    earthquakes = Counter(entry.earthquake for entry, _ in known)
-    if shared := [f"{count} of {name}" for name, count in earthquakes.items() if count > 1]:
+def _choice_cautions(suite: Sequence[Recording], limit: int | None) -> Iterator[str]:
+    """Warnings of several records of one earthquake, where they have no `limit`; or of those that it cannot reach."""
+    earthquakes = Counter(library.earthquake_of(each[0]) for each in suite)
+    if limit and (unknown := earthquakes[None]):
+        yield f"per_earthquake cannot act on {unknown} of its records, which have no earthquake given"
+    if not limit and (shared := [f"{count} of {name}" for name, count in earthquakes.items() if name and count > 1]):
         yield f"it takes several records of one earthquake ({', '.join(shared)}); per_earthquake limits that"
+
+
+def _pairing_cautions(suite: Sequence[Recording], scales: np.ndarray, has_chosen: bool) -> Iterator[str]:
+    """Warnings of pairs that are split, or that do not belong together. Only bundled records are known so."""
     components = Counter(entry.recording for entry in library.entries())
     pairs: dict[str, list[float]] = {}
-    for entry, scale in known:
-        if components[entry.recording] == 2:
-            pairs.setdefault(entry.recording, []).append(scale)
-    if split := sum(len(both) < 2 or not np.isclose(both[0], both[1]) for both in pairs.values()):
+    for each, scale in zip(suite, scales, strict=True):
+        entries = [entry for record in each if (entry := library.entry_of(record))]
+        if len({entry.recording for entry in entries}) > 1:
+            yield f'it pairs "{each[0].name}" with "{each[1].name}", which are not components of one recording'
+        elif len(each) == len(entries) == 1 and components[entries[0].recording] == 2:
+            pairs.setdefault(entries[0].recording, []).append(scale)
+    if has_chosen and (split := sum(len(both) < 2 or not np.isclose(both[0], both[1]) for both in pairs.values())):
         yield (
             f"it splits {split} pair{'s' * (split > 1)} of components, taking one alone or scaling each on its own, "
             "so the suite is for shaking in one direction at a time"
         )
-
-
-def _periods(study: ScalingStudy) -> np.ndarray:
-    """Rising periods in s: close together in the range, with a few on each side for the plot."""
-    low, high = study.period_range
-    around = np.r_[
-        np.geomspace(low / 4, low, _AROUND, endpoint=False), np.geomspace(2 * high, high, _AROUND, endpoint=False)
-    ]
-    if isinstance(table := study.design_spectrum, TableSpectrum):
-        around = np.r_[around, table.periods[1:]]
-        around = around[(around >= table.periods[0]) & (around <= min(table.periods[-1], 2 * high))]
-    return np.unique(np.r_[np.geomspace(low, high, _IN_RANGE), around, study.period or low])

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 from damperstudio.gui.document import PROJECT, Document
 from damperstudio.gui.widgets import choose, open_dialog, show_error
 from damperstudio.model import edits, starters
+from damperstudio.model.basis import BASIS
 from damperstudio.model.buildings import Building
 from damperstudio.model.current_scheme import made_current, runs_scheme
 from damperstudio.model.dampers import BARE, DEFAULT_SCHEME, Damper, StoreyDamper
@@ -42,7 +43,8 @@ class Commands:
             after, selection = change(model)
             if lines := consequences(self.document.project, after, ref):
                 more = [f"… and {len(lines) - _MOST_LINES} more."] * (len(lines) > _MOST_LINES)
-                question = "\n".join([f'Delete {ref.table} "{ref.name}"?', "", *lines[:_MOST_LINES], *more])
+                asked = "Delete the design basis?" if ref == BASIS else f'Delete {ref.table} "{ref.name}"?'
+                question = "\n".join([asked, "", *lines[:_MOST_LINES], *more])
                 if not choose(self.window, text, question, ("Delete",)):
                     return model, None
             return after, selection
@@ -133,10 +135,24 @@ class Commands:
 
     def add_study(self, kind: type[Study]) -> None:
         def change(model: Model) -> tuple[Model, Ref]:
-            study = starters.new_study(kind, model, self.document.scheme if model.schemes else None)
+            model = starters.with_basis(model) if kind.kind == "check" else model
+            scheme = self.document.scheme if model.schemes else None
+            study = starters.new_study(kind, model, scheme)
             return edits.add(model, study), study.ref
 
         self._edit(f"Add {kind.title.lower()}", change)
+
+    def add_basis(self) -> None:
+        self._edit("Add design basis", lambda model: (starters.with_basis(model), BASIS))
+        self.document.select(BASIS)
+
+    def design_to_basis(self) -> str | None:
+        """Shows the study that does so, adding it if there is none. Returns its name."""
+        document = self.document
+        self._edit("Design to the basis", lambda model: starters.with_design(model, document.scheme))
+        if name := starters.design_of(document.model, document.scheme):
+            document.select(Ref("study", name))
+        return name
 
     def add_bundled_records(self) -> None:
         from damperstudio.gui.dialogs.library import LibraryDialog
@@ -173,7 +189,7 @@ class Commands:
         self._edit(study.adoption, change)
 
     def duplicate(self) -> None:
-        if (ref := self.document.selection) != PROJECT:
+        if (ref := self.document.selection) not in (PROJECT, BASIS):
             self._edit(f"Duplicate {ref.name}", lambda model: edits.duplicate(model, ref))
 
     def delete(self) -> None:

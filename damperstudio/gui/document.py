@@ -8,6 +8,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from damperstudio.api import PROJECT_SUFFIX
 from damperstudio.model import edits
+from damperstudio.model.basis import BASIS
 from damperstudio.model.current_scheme import current_scheme, runs_scheme
 from damperstudio.model.dampers import BARE
 from damperstudio.model.errors import Ref
@@ -145,11 +146,11 @@ class Document(QObject):
         if "name" in changes:
             self.rename(ref, changes["name"])
         elif ref == PROJECT:
-            self.edit("Edit project", self.model.edited(**changes))
+            self.edit("Edit project", edits.with_job(self.model, **changes))
         elif "exponent" in changes:
             self.edit(f"Edit {ref.name}", with_exponent(self.model, ref, changes, self.units), gesture=gesture)
         else:
-            self.edit(f"Edit {ref.name}", edits.update(self.model, ref, **changes), gesture=gesture)
+            self.edit(f"Edit {ref.name or 'basis'}", edits.update(self.model, ref, **changes), gesture=gesture)
 
     def rename(self, ref: Ref, name: str) -> None:
         if ref == PROJECT:
@@ -177,8 +178,11 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def show_scheme(self, scheme: str) -> None:
-        """Have the shown study run this scheme."""
-        if self.study and self.study_runs_scheme and scheme != self.study_scheme:
+        """Have the shown study run this scheme. One that follows the basis does so by making it the proposed one."""
+        follows = not (self.study and self.study_runs_scheme and self.model.study(self.study).scheme)
+        if self.model.basis and follows and scheme != self.study_scheme:
+            self.edit(f"Propose {scheme}", edits.update(self.model, BASIS, scheme=scheme))
+        elif self.study and self.study_runs_scheme and scheme != self.study_scheme:
             model = edits.update(self.model, Ref("study", self.study), scheme=scheme)
             elsewhere = self.selection.table in ("scheme", "damper") and self.scheme != scheme
             dampers = model.study(self.study).dampers_in(model)

@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from damperstudio.engine.control import Control
 from damperstudio.gui.document import Document
 from damperstudio.gui.storage import Storage
-from damperstudio.gui.widgets import choose, open_dialog
-from damperstudio.model.errors import MissingSections, Ref
+from damperstudio.gui.widgets import choose, open_dialog, show_error
+from damperstudio.model import edits
+from damperstudio.model.errors import InputError, MissingSections, Ref
 from damperstudio.model.imported.source import MODEL_ENDINGS
 from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
+from damperstudio.model.records import Record
 
 _NEW, _ADD = "Start a new project", "Add as a building"
 _MOST_LINES = 25
@@ -30,6 +32,16 @@ class Importer:
         kinds = f"ETABS and SAP2000 text models ({patterns});;All files (*)"
         if chosen := QFileDialog.getOpenFileName(self.window, "Import", str(self.storage.folder()), kinds)[0]:
             self.import_path(Path(chosen))
+
+    def choose_folder(self) -> None:
+        """Adds every pair of records in a folder, for a scaling to choose from."""
+        if chosen := QFileDialog.getExistingDirectory(self.window, "Pairs of records", str(self.storage.folder())):
+            model = self.document.model
+            if records := self.storage.attempt("read", Path(chosen), partial(_pairs, Path(chosen), model)).value:
+                try:
+                    self.document.edit("Import records", edits.add(model, *records), records[0].ref)
+                except InputError as error:
+                    show_error(self.window, "Import records", str(error))
 
     def import_path(self, path: Path) -> None:
         document, model = self.document, self.document.model
@@ -95,6 +107,12 @@ class Importer:
 
 
 # The readers load on the worker's thread, so that the window does not wait for them.
+
+
+def _pairs(folder: Path, model: Model, control: Control) -> list[Record]:
+    from damperstudio.io.records.folder import read_pairs
+
+    return read_pairs(folder, taken=model.names("record")).noted()
 
 
 def _as_project(path: Path, sections: dict[str, str], control: Control) -> Model:

@@ -28,6 +28,7 @@ class Menus(QObject):
 
     export_wanted = Signal(str)  # the file's ending
     import_wanted = Signal()
+    folder_wanted = Signal()
     theme_chosen = Signal(str)
     layout_reset_wanted = Signal()
     manual_wanted = Signal(str)  # the page
@@ -128,6 +129,8 @@ class Menus(QObject):
         menu.addSeparator()
         self._action(menu, "Records from the &library…", commands.add_bundled_records)
         self._action(menu, "Records from &files…", commands.import_records, "Ctrl+I")
+        self._action(menu, "&Pairs of records from a folder…", self.folder_wanted.emit)
+        self._action(menu, "&Design basis", commands.add_basis)
         menu.addSeparator()
         studies = menu.addMenu("S&tudy")
         for _, kinds in groupby(STUDY_KINDS, lambda kind: kind.package):
@@ -140,6 +143,12 @@ class Menus(QObject):
         document, runner = self.document, self.runner
         self._action(menu, "&Run", lambda: runner.run(document.study) if document.study else None, "F5")
         self._action(menu, "Run &all", lambda: runner.run(*document.model.names("study")), "Ctrl+F5")
+        self._action(
+            menu,
+            "&Design to the basis",
+            lambda: runner.run(*filter(None, [self.commands.design_to_basis()])),
+            "Ctrl+Shift+D",
+        )
         self._action(menu, "&Stop", runner.stop, "Shift+F5")
         live = self._action(menu, "&Live", lambda: None, always=True)
         live.setCheckable(True)
@@ -212,7 +221,7 @@ class Menus(QObject):
             action.setEnabled(state)
         schemes = document.model.names("scheme")
         fill(self.scheme, schemes, schemes.index(document.study_scheme))
-        self.scheme.setEnabled(document.study_runs_scheme)
+        self.scheme.setEnabled(document.study_runs_scheme or document.model.basis is not None)
 
     def _about(self) -> None:
         QMessageBox.about(

@@ -12,11 +12,14 @@ from damperstudio.gui.document import Document
 from damperstudio.gui.runner import Runner
 from damperstudio.gui.tables import Tables
 from damperstudio.gui.widgets import button, combo, fill, label, say
+from damperstudio.model.basis import BASIS, Basis
 from damperstudio.model.buildings import Building
 from damperstudio.model.errors import InputError
+from damperstudio.model.model import Model
 from damperstudio.model.records import Record
 from damperstudio.model.result import Result
 from damperstudio.report import present
+from damperstudio.report.design_basis import present_basis
 from damperstudio.report.imported import present_import
 from damperstudio.report.page import Figure, Page, View
 from damperstudio.report.record import present_record
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 _DRAWING_BUDGET_S = 0.025
 _TABLES = "Tables"
 _MOST_HEADLINES = 4
+Subject = Result | Record | Building | Basis
 
 
 class ResultsPane(QWidget):
@@ -41,7 +45,7 @@ class ResultsPane(QWidget):
         super().__init__()
         self.document, self.runner = document, runner
         self.page = Page([])
-        self.subject: Result | Record | Building | None = None
+        self.subject: Subject | None = None
         self.plots: list[Plot] = []
         self.selectors: dict[str, tuple[QLabel, QComboBox]] = {}
         self._choices: dict[str, str] = {}
@@ -109,7 +113,13 @@ class ResultsPane(QWidget):
         self.adopt.setEnabled(not badge)
         self.adopt.setText(self.subject.study.adoption if isinstance(self.subject, Result) else "")
         view = View(self.document.units, self.document.model.schemes, dict(self._choices))
-        drawn = (id(self.subject), self.subject is None and words, view, colours)
+        drawn = (
+            id(self.subject),
+            isinstance(self.subject, Basis) and self.document.model,
+            self.subject is None and words,
+            view,
+            colours,
+        )
         if drawn == self._drawn:
             return
         self._drawn = drawn
@@ -118,13 +128,13 @@ class ResultsPane(QWidget):
         else:
             try:
                 subject = self.subject
-                self.page = _page_of(subject, view)
+                self.page = _page_of(subject, self.document.model, view)
             except InputError as error:  # a stored history that can no longer be read
                 self.page = Page([str(error)])
         self._show_page()
         self.page_changed.emit()
 
-    def _what_to_show(self) -> tuple[Result | Record | Building | None, str, str, str]:
+    def _what_to_show(self) -> tuple[Subject | None, str, str, str]:
         """The subject, its title, a word on its state, and what to say if there is no subject."""
         document, name, run = self.document, self.document.study, self.runner.current
         if document.selection.table == "record":
@@ -134,6 +144,8 @@ class ResultsPane(QWidget):
             and (building := document.model.building(document.selection.name)).model_file
         ):
             return building, f"Imported: {building.name}", "", ""
+        if document.selection == BASIS and document.model.basis:
+            return document.model.basis, Basis.title, "", ""
         if name is None:
             return None, "Results", "", "Add a study from the Add menu to see results."
         status, result = self.runner.status(name), document.result(name)
@@ -257,7 +269,9 @@ class ResultsPane(QWidget):
             plot.show_time(seconds)
 
 
-def _page_of(subject: Result | Record | Building, view: View) -> Page:
+def _page_of(subject: Subject, model: Model, view: View) -> Page:
+    if isinstance(subject, Basis):
+        return present_basis(subject, model, view)
     if isinstance(subject, Result):
         return present(subject, view)
     return present_record(subject, view) if isinstance(subject, Record) else present_import(subject, view)

@@ -27,6 +27,7 @@ _MOST_RECENT = 8
 # For each ending: its entry in the File menu, and the kind of file.
 EXPORTS = {
     ".pdf": ("Write re&port…", "Report"),
+    ".docx": ("Write report for Word…", "Word document"),
     ".xlsx": ("Export &workbook…", "Workbook"),
     ".csv": ("Export &history as CSV…", "CSV table"),
     ".toml": ("&Export model as text…", "Model as text"),

@@ -8,11 +8,13 @@ from damperstudio.gui import theme
 from damperstudio.gui.document import PROJECT, Document
 from damperstudio.gui.runner import Runner
 from damperstudio.gui.widgets import configured, show_error
+from damperstudio.model.basis import BASIS
 from damperstudio.model.errors import InputError, Ref
 
 _GROUPS = {"building": "Buildings", "scheme": "Schemes", "record": "Records", "study": "Studies"}
 _ICONS = {
     "project": "folder-open",
+    "basis": "scale-balanced",
     "building": "building",
     "scheme": "layer-group",
     "damper": "grip-lines",
@@ -25,7 +27,8 @@ class _Row(QTreeWidgetItem):
     def __init__(self, parent: QTreeWidget | QTreeWidgetItem, ref: Ref, text: str, colour: str | None = None) -> None:
         super().__init__(parent, [text])
         self.ref = ref
-        self.setFlags(self.flags() | Qt.ItemFlag.ItemIsEditable)
+        if ref != BASIS:
+            self.setFlags(self.flags() | Qt.ItemFlag.ItemIsEditable)
         self.setIcon(0, theme.icon(_ICONS[ref.table], colour))
         self.setExpanded(True)
 
@@ -51,7 +54,7 @@ class ModelTree(QTreeWidget):
         runner.state_changed.connect(self._show_statuses)
 
     def rename_selected(self) -> None:
-        if isinstance(row := self.currentItem(), _Row):
+        if isinstance(row := self.currentItem(), _Row) and row.ref != BASIS:
             self.editItem(row, 0)
 
     def refresh(self) -> None:
@@ -72,6 +75,8 @@ class ModelTree(QTreeWidget):
         closed = {table for table, group in self._groups.items() if not group.isExpanded()}
         self.clear()
         self.rows = {PROJECT: _Row(self, PROJECT, model.name)}
+        if model.basis:
+            self.rows[BASIS] = _Row(self, BASIS, model.basis.title)
         for table, title in _GROUPS.items():
             names = model.schemes if table == "scheme" else model.names(table)
             group = self._groups[table] = QTreeWidgetItem(

@@ -112,6 +112,7 @@ class MainWindow(QMainWindow):
         self.welcome.open_wanted.connect(self.storage.open)
         self.welcome.import_wanted.connect(self.importer.choose_file)
         self.menus.import_wanted.connect(self.importer.choose_file)
+        self.menus.folder_wanted.connect(self.importer.choose_folder)
         self.storage.import_wanted.connect(self.importer.import_path)
         self.drawing.bays_chosen.connect(self.commands.fill_bays)
         self.welcome.tutorial_wanted.connect(lambda: self.show_manual("tutorial.md"))

@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import tomli_w
 
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, write_bytes, write_text
+from damperstudio.io.products import read_products
 from damperstudio.io.records import read_motion, write_motion
 from damperstudio.io.series import read_series
 from damperstudio.io.text import read_exact_text
@@ -19,7 +19,8 @@ from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.fields import Keys
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.model import BUILDING_KINDS, TABLES, Model
-from damperstudio.model.records import Record
+from damperstudio.model.products import Products
+from damperstudio.model.records import Motion, Record
 from damperstudio.model.series import SeriesSpec
 from damperstudio.model.studies import STUDY_KINDS
 
@@ -39,12 +40,35 @@ def model_from_keys(keys: Keys, folder: Path, control: Control | None = None) ->
         if isinstance(entries := keys.get(table), list | tuple):
             keys = {**keys, table: [read(entry, folder) for entry in entries]}
 
+    if isinstance(records := keys.get("record"), list | tuple):
+        keys = {**keys, "record": [each for entry in records for each in _from_folder(entry, folder)]}
+
+    def motion_of(record: Record) -> Motion:
+        return record.motion or read_motion(record, folder)
+
     def read_file(building: str, file: str, sections: dict[str, str]) -> ModelFile:
         from damperstudio.io.buildings import read_model_file
 
         return read_model_file(folder / file.replace("\\", "/"), sections, control)
 
-    return Model.from_keys(keys, partial(read_motion, folder=folder), read_file)
+    return Model.from_keys(keys, motion_of, read_file)
+
+
+def _from_folder(entry: Any, folder: Path) -> list[Any]:
+    """An entry with a `folder` stands for the pairs in it. The first record notes any file that was left out."""
+    if not isinstance(entry, Mapping) or "folder" not in entry:
+        return [entry]
+    from damperstudio.io.records.folder import read_pairs
+
+    try:
+        common = Record.from_keys({"name": "-", "file": "-", **{k: v for k, v in entry.items() if k != "folder"}})
+    except ValueError as error:
+        raise InputError(f'The records of folder "{entry["folder"]}"', str(error)) from None
+    for key in entry.keys() & {"name", "file", "bundled", "channel"}:
+        raise InputError(f'The records of folder "{entry["folder"]}"', f"take no {key}")
+    found = read_pairs(folder / str(entry["folder"]).replace("\\", "/"), common.units, common.dt)
+    shared = {key: getattr(common, key) for key in entry.keys() - {"folder", "units", "dt"}}
+    return [record.replace(**shared) for record in found.noted()]
 
 
 def _with_storey_table(building: Any, folder: Path) -> Any:
@@ -90,9 +114,16 @@ def _with_files_read(study: Any, folder: Path) -> Any:
     """A table of numbers that is given as a file is read now, and from then on belongs to the model."""
     kind = next((k for k in STUDY_KINDS if isinstance(study, Mapping) and k.kind == study.get("kind")), None)
     for key, spec in kind.specs().items() if kind else ():
-        if isinstance(spec, SeriesSpec) and isinstance(study.get(key), Mapping) and "file" in study[key]:
+        if isinstance(spec, SeriesSpec | Products) and isinstance(study.get(key), Mapping) and "file" in study[key]:
             try:
-                study = {**study, key: read_series(spec, study[key], folder)}
+                given = study[key]
+                if isinstance(spec, Products) and (others := given.keys() - {"file"}):
+                    raise ValueError(f'unknown key "{min(others)}" beside file')
+                path = folder / str(given["file"]).replace("\\", "/")
+                study = {
+                    **study,
+                    key: read_series(spec, given, folder) if isinstance(spec, SeriesSpec) else read_products(path),
+                }
             except (InputError, ValueError) as error:
                 raise InputError(Ref("study", str(study.get("name"))), f"{key}: {error}") from None
     return study
@@ -105,7 +136,9 @@ def write_model(model: Model, path: Path) -> None:
         own |= _exported_file(building, own, path)
     if model.records:
         keys["record"] = [_exported(record, path).to_keys() for record in model.records]
-    blocks = [_lines({key: value for key, value in keys.items() if key not in TABLES})]
+    singles = {key: value for key, value in keys.items() if isinstance(value, dict)}
+    blocks = [_lines({key: value for key, value in keys.items() if key not in (*TABLES, *singles)})]
+    blocks += [f"[{table}]\n{_lines(entry)}" for table, entry in singles.items()]
     blocks += [f"[[{table}]]\n{_lines(entry)}" for table in TABLES for entry in keys.get(table, ())]
     write_text(path, "\n".join(blocks))
 

@@ -22,7 +22,7 @@ from damperstudio.model.result import Notice, Result
 from damperstudio.version import __version__
 
 FORMAT = "Damper Studio project"
-# Format 2 adds the files of imported buildings. A project with none is still saved as format 1.
+# Format 2 adds the files of imported buildings, the design basis and the job. A project with none is saved as format 1.
 FORMAT_VERSION = 2
 _READ_AT_ONCE = 50_000_000  # bytes
 
@@ -61,7 +61,7 @@ def _write(project: Project, path: Path) -> None:
                 proposals = group.create_group("proposals", track_order=True)
                 for label, model in result.proposals.items():
                     _write_model(proposals.create_group(_escaped(label)), model, motions)
-        version = FORMAT_VERSION if "files" in file else 1
+        version = FORMAT_VERSION if "files" in file or project.model.basis or project.model.job else 1
         file.attrs.update(format=FORMAT, format_version=version, program_version=__version__)
 
 

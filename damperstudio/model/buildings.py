@@ -134,6 +134,10 @@ class Building(Item):
     def check_rigid(self, floors: set[int]) -> None:
         """Raise ValueError unless these floors, of which 0 is the base, are rigid in their planes."""
 
+    def point_position(self, point: str) -> tuple[float, float]:
+        """The plan coordinates of one of its points."""
+        return 0.0, 0.0
+
     def direction_between(self, first: str, second: str) -> str:
         """The axis along which a device between two of its points mainly acts."""
         return "x"

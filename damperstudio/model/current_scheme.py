@@ -1,4 +1,4 @@
-"""The current scheme: the one that the project's studies are about. It follows from them, and is not stored."""
+"""The current scheme: the one that the project's studies are about. With no basis, it follows from them."""
 
 from damperstudio.model.dampers import BARE
 from damperstudio.model.model import Model
@@ -11,7 +11,9 @@ def runs_scheme(study: Study) -> bool:
 
 
 def current_scheme(model: Model) -> str:
-    """The newest scheme that has a schedule; or else that any study runs; or else the newest of all."""
+    """The basis's proposed scheme; or else the newest that has a schedule, that any study runs, or of all."""
+    if model.basis:
+        return model.basis.scheme or next(iter(model.schemes), BARE)
     running = [study for study in model.studies if runs_scheme(study)]
     for studies in ([study for study in running if study.kind == "schedule"], running):
         if schemes := {study.scheme_in(model) for study in studies} - {BARE}:
@@ -25,6 +27,8 @@ def made_current(model: Model, scheme: str, source: str) -> Model:
     The studies of `source`, from which it was designed, now run it. If that leaves another scheme current, that one's
     studies run it too. A study that is set to the bare building, or that varies a named damper, stays as it is.
     """
+    if model.basis:
+        model = model.edited(basis=model.basis.replace(scheme=scheme))
     model = _moved(model, source, scheme)
     return _moved(model, current_scheme(model), scheme)
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
 import numpy as np
 
-from damperstudio.model.buildings import HasBuildings
+from damperstudio.model.buildings import Building, HasBuildings
 from damperstudio.model.fields import (
     ByLevel,
     Choice,
@@ -22,8 +22,10 @@ from damperstudio.model.imported.description import Device
 from damperstudio.model.item import Item
 from damperstudio.model.units import (
     ANGLE,
+    FORCE,
     LENGTH,
     STIFFNESS,
+    VELOCITY,
     Dimension,
     UnitSystem,
 )
@@ -40,16 +42,29 @@ BraceStiffness = Annotated[
 ]
 
 
-class Damper(Item):
-    """`size_keys` are the keys that grow with the device. The first is its size, and zero there means no device.
+# What a device can take, by the demand that each is held against.
+CAPACITIES = {"force": "force_capacity", "stroke": "stroke_capacity", "velocity": "velocity_capacity"}
+CAPACITY_KEYS = (*CAPACITIES.values(), "connection_capacity")
+_RATED = "The maker's rating of one device, for the design check. Empty: not checked."
+ForceCapacity = Annotated[PerLevel | None, ByLevel("Force capacity", _RATED, FORCE, above=0)]
+StrokeCapacity = Annotated[
+    PerLevel | None, ByLevel("Stroke capacity", f"Each way from rest. {_RATED}", LENGTH, above=0)
+]
+VelocityCapacity = Annotated[PerLevel | None, ByLevel("Velocity capacity", _RATED, VELOCITY, above=0)]
+ConnectionCapacity = Annotated[
+    PerLevel | None,
+    ByLevel(
+        "Connection capacity", "The axial force up to which one device's brace and ends stay elastic.", FORCE, above=0
+    ),
+]
 
-    `bounded_keys` are those that the upper and lower factors multiply, where they are not the same ones.
-    """
+
+class Damper(Item):
+    """`size_keys` are the keys that grow with the device. The first is its size, and zero there means no device."""
 
     table = "damper"
     size_keys: ClassVar[tuple[str, ...]]
-    bounded_keys: ClassVar[tuple[str, ...]] = ()
-    last_keys = ("upper_factor", "lower_factor")
+    last_keys = ("upper_factor", "lower_factor", *CAPACITY_KEYS)
 
     scheme: Annotated[str, Text("Scheme", "The layout that it belongs to. A new name starts a new scheme.")] = (
         DEFAULT_SCHEME
@@ -69,6 +84,11 @@ class Damper(Item):
     @property
     def sized(self) -> tuple[str, ...]:
         return self.size_keys
+
+    @property
+    def bounded_keys(self) -> tuple[str, ...]:
+        """Those that the upper and lower factors multiply."""
+        return self.sized
 
     @property
     def other_building(self) -> str | None:
@@ -109,6 +129,10 @@ class Damper(Item):
         """A per-storey key as an array, in the order of `levels`."""
         return spread(getattr(self, key), len(self.levels))
 
+    def capacity(self, key: str) -> np.ndarray:
+        """One of `CAPACITY_KEYS`, in SI, in the order of `levels`. It is infinite if it is not given."""
+        return np.full(len(self.levels), np.inf) if getattr(self, key) is None else self.each(key)
+
     def present(self) -> np.ndarray:
         """For each level, whether there is a device."""
         return np.minimum(self.each(self.sized[0]), self.each("count")) > 0
@@ -148,7 +172,8 @@ class Damper(Item):
         """Those of one device that are given, by key, with its brace last."""
         specs = {key: spec for key, spec in self.specs().items() if isinstance(spec, ByLevel)}
         keys = sorted(
-            specs.keys() - {"count", "angle"}, key=lambda key: (key == "brace_stiffness", list(specs).index(key))
+            specs.keys() - {"count", "angle", *CAPACITY_KEYS},
+            key=lambda key: (key == "brace_stiffness", list(specs).index(key)),
         )
         return {
             key: (float(self.each(key)[place]), specs[key].dimension_at(vars(self), place))
@@ -178,6 +203,15 @@ class Damper(Item):
         """The axis along which one of its devices mainly acts."""
         return self.direction
 
+    def offset_at(self, place: int, model: HasBuildings) -> float:
+        """In m: how far one of its devices lies from the centre of the plan, across its direction."""
+        building, axis = model.building(self.building), int(self.direction_at(place, model) == "x")
+        centre = building.plan_centre[axis] - building.origin[axis]
+        return round(self._position_at(place, building, axis) - centre, 6) if building.is_spatial else 0.0
+
+    def _position_at(self, place: int, building: Building, axis: int) -> float:
+        return self.position
+
     def points_in_words(self, place: int) -> str:
         """Empty, unless it lies between two points of an imported building."""
         return ""
@@ -191,8 +225,7 @@ class Damper(Item):
         if bound == "nominal":
             return self
         factor = self.upper_factor if bound == "upper" else self.lower_factor
-        keys = self.bounded_keys or self.sized
-        return self.model_copy(update={key: tuple((factor * self.each(key)).tolist()) for key in keys})
+        return self.model_copy(update={key: tuple((factor * self.each(key)).tolist()) for key in self.bounded_keys})
 
     def check(self) -> None:
         if self.scheme == BARE:
@@ -204,7 +237,8 @@ class Damper(Item):
 
     def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
         flat = () if model.building(self.building).is_spatial else ("direction", "position")
-        return flat + (("building",) if len(model.buildings) == 1 else ())
+        unrated = () if getattr(model, "basis", None) else tuple(k for k in CAPACITY_KEYS if getattr(self, k) is None)
+        return flat + unrated + (("building",) if len(model.buildings) == 1 else ())
 
     def conversions(self) -> dict[str, dict[str, Any]]:
         """Other ways to give the same device: the changes of keys that lead there, by the text of a button."""
@@ -248,6 +282,10 @@ class StoreyDamper(Damper):
         PerLevel, ByLevel("Angle", "Slope of its axis from the horizontal.", ANGLE, above=-90, below=90)
     ] = 0.0
     brace_stiffness: BraceStiffness = None
+    force_capacity: ForceCapacity = None
+    stroke_capacity: StrokeCapacity = None
+    velocity_capacity: VelocityCapacity = None
+    connection_capacity: ConnectionCapacity = None
 
     @property
     def other_building(self) -> str | None:
@@ -271,6 +309,11 @@ class StoreyDamper(Damper):
         if not self.points:
             return self.direction
         return model.building(self.building).direction_between(*(point for point, _ in self.ends_at(place)))
+
+    def _position_at(self, place: int, building: Building, axis: int) -> float:
+        if not self.points:
+            return self.position
+        return sum(building.point_position(point)[axis] for point, _ in self.ends_at(place)) / 2
 
     def points_in_words(self, place: int) -> str:
         return "from point {} to {}".format(*(point for point, _ in self.ends_at(place))) if self.points else ""

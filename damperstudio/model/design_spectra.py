@@ -76,7 +76,15 @@ class KdsSpectrum(DesignSpectrum):
     kind = "kds"
     title = "KDS 41 17 00"
 
-    s: Annotated[float, Number("S", "The effective ground acceleration.", ACCELERATION, above=0)]
+    s: Annotated[
+        float,
+        Number(
+            "S",
+            "The effective ground acceleration: 0.22 g in zone I, 0.14 g in zone II, or from the map.",
+            ACCELERATION,
+            above=0,
+        ),
+    ]
     site: Annotated[str, Choice("Site", "The site class.", tuple(_KDS_SITES))]
     deep_stiff_soil: Annotated[
         bool, Flag("Fv × 0.8", "On S4, rock deeper than 20 m under soil of Vs ≥ 360 m/s: the code's Fv × 0.8.")
@@ -97,17 +105,22 @@ class KdsSpectrum(DesignSpectrum):
             if getattr(self, key) and self.site != site:
                 raise ValueError(f"{key} is a rule for site {site}, not {self.site}")
 
-    def _ordinates(self) -> tuple[float, float]:
-        """SDS and SD1. The two site rules are those of clause 4.2.2(2) and (3), and act on the code's factors only."""
+    def site_factors(self) -> tuple[float, float]:
+        """Fa and Fv. The two site rules are those of clause 4.2.2(2) and (3), and act on the code's factors only."""
         rules = np.array([1, 0.8 if self.deep_stiff_soil else 1]) * (1.1 if self.rock_depth_unknown else 1)
         fa, fv = rules * [np.interp(self.s / GRAVITY, (0.1, 0.2, 0.3), row) for row in _KDS_SITES[self.site]]
-        return 2 / 3 * 2.5 * (self.fa or fa) * self.s, 2 / 3 * (self.fv or fv) * self.s
+        return self.fa or fa, self.fv or fv
+
+    def ordinates(self) -> tuple[float, float]:
+        """SDS and SD1, in m/s²."""
+        fa, fv = self.site_factors()
+        return 2 / 3 * 2.5 * fa * self.s, 2 / 3 * fv * self.s
 
     def _at_five_percent(self, periods: np.ndarray) -> np.ndarray:
-        return _two_period(periods, *self._ordinates(), self.tl)
+        return _two_period(periods, *self.ordinates(), self.tl)
 
     def _plateau(self) -> tuple[float, float]:
-        sds, sd1 = self._ordinates()
+        sds, sd1 = self.ordinates()
         return 0.2 * sd1 / sds, sds
 
 

@@ -6,10 +6,20 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from damperstudio.model.buildings import HasBuildings
-from damperstudio.model.dampers import BraceStiffness, Count, Damper, StoreyDamper
+from damperstudio.model.dampers import (
+    BraceStiffness,
+    ConnectionCapacity,
+    Count,
+    Damper,
+    ForceCapacity,
+    StoreyDamper,
+    StrokeCapacity,
+    VelocityCapacity,
+)
 from damperstudio.model.fields import (
     ByLevel,
     Choice,
+    Flag,
     Keys,
     Levels,
     PerLevel,
@@ -91,7 +101,6 @@ class SteelDamper(Hysteretic, StoreyDamper):
     kind = "steel"
     title = "Steel damper"
     size_keys = ("yield_force", "stiffness")
-    bounded_keys = ("yield_force",)
     yield_key: ClassVar[str] = "yield_force"
 
     stiffness: Annotated[PerLevel, ByLevel("Stiffness", "Elastic, without the brace.", STIFFNESS, at_least=0)]
@@ -107,6 +116,13 @@ class SteelDamper(Hysteretic, StoreyDamper):
         ),
     ] = None
     sharpness: Sharpness = None
+    bounds_scale_stiffness: Annotated[
+        bool, Flag("Bounds scale stiffness", "As well as the yield force. Under a KDS basis they always do.")
+    ] = False
+
+    @property
+    def bounded_keys(self) -> tuple[str, ...]:
+        return self.size_keys if self.bounds_scale_stiffness else ("yield_force",)
 
     def check(self) -> None:
         super().check()
@@ -195,7 +211,6 @@ class TunedMass(Damper):
     kind = "tuned_mass"
     title = "Tuned mass"
     size_keys = ("mass", "stiffness", "coefficient")
-    bounded_keys = ("stiffness", "coefficient")
 
     floors: Annotated[tuple[int, ...], Levels("Floors", "The floors that carry a mass.")]
     count: Count = 1
@@ -203,6 +218,14 @@ class TunedMass(Damper):
     mass: Annotated[PerLevel, ByLevel("Mass", "The moving mass.", MASS, at_least=0)]
     stiffness: Annotated[PerLevel, ByLevel("Stiffness", "The spring that holds the mass.", STIFFNESS, at_least=0)]
     coefficient: Coefficient
+    force_capacity: ForceCapacity = None
+    stroke_capacity: StrokeCapacity = None
+    velocity_capacity: VelocityCapacity = None
+    connection_capacity: ConnectionCapacity = None
+
+    @property
+    def bounded_keys(self) -> tuple[str, ...]:
+        return "stiffness", "coefficient"
 
     @property
     def law(self) -> str:

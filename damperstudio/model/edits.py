@@ -11,6 +11,7 @@ from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError, Ref, suggest
 from damperstudio.model.fields import levels_of
 from damperstudio.model.item import Item, free_name
+from damperstudio.model.job import Job
 from damperstudio.model.model import Model, references
 from damperstudio.model.project import Project
 
@@ -31,6 +32,16 @@ def update(model: Model, ref: Ref, **changes: Any) -> Model:
         if "scheme" in changes and ref.table == "damper"
         else model.with_items(items).edited()
     )
+
+
+def with_job(model: Model, **changes: Any) -> Model:
+    """With another `author`, or other keys of its job."""
+    author = changes.pop("author", model.author)
+    try:
+        job = (model.job or Job()).replace(**changes)
+    except ValueError as error:
+        raise InputError("The job", str(error)) from None
+    return model.edited(author=author, job=job if job != Job() else None)
 
 
 def rename(model: Model, ref: Ref, name: str) -> Model:

@@ -12,7 +12,7 @@ class Ref(NamedTuple):
     name: str
 
     def __str__(self) -> str:
-        return f'{self.table.capitalize()} "{self.name}"'
+        return "The design basis" if self.table == "basis" else f'{self.table.capitalize()} "{self.name}"'
 
 
 class StudioError(Exception):

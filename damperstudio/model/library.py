@@ -47,6 +47,17 @@ def entry_of(record: Record) -> Entry | None:
     return next((entry for entry in entries() if entry.name == record.bundled), None)
 
 
+def earthquake_of(record: Record) -> str | None:
+    return record.earthquake or (entry.earthquake if (entry := entry_of(record)) else None)
+
+
+def records(paired: bool) -> tuple[Record, ...]:
+    """All of them; or, if `paired`, those that have both components, each beside its partner."""
+    recordings = [entry.recording for entry in entries()]
+    chosen = (entry for entry in entries() if not paired or recordings.count(entry.recording) == 2)
+    return tuple(Record(name=entry.name, bundled=entry.name, motion=load(entry.name)) for entry in chosen)
+
+
 @cache
 def load(name: str) -> Motion:
     by_name = {entry.name: entry for entry in entries()}

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, cast
 
+from damperstudio.model.basis import BASIS, Basis
 from damperstudio.model.buildings import Building, FileReader, ShearBuilding
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.devices import DAMPER_KINDS
 from damperstudio.model.errors import InputError, Ref, suggest
 from damperstudio.model.fields import Keys, Reference, Text
 from damperstudio.model.imported.building import ImportedBuilding
-from damperstudio.model.item import Item, build_kind
+from damperstudio.model.item import Item, Part, build_kind
+from damperstudio.model.job import Job
 from damperstudio.model.records import Motion, Record
 from damperstudio.model.spatial import FrameBuilding, PlanBuilding
 from damperstudio.model.studies import STUDY_KINDS, Study
@@ -28,6 +30,7 @@ TABLES: dict[str, tuple[str, tuple[type[Item], ...]]] = {
     "record": ("records", (Record,)),
     "study": ("studies", STUDY_KINDS),
 }
+_SINGLE_TABLES: dict[str, type[Part]] = {"job": Job, "basis": Basis}
 NAME = Text("Name", "The project's name.")
 
 
@@ -45,6 +48,8 @@ class Model:
     records: tuple[Record, ...] = ()
     studies: tuple[Study, ...] = ()
     author: str | None = None
+    basis: Basis | None = None
+    job: Job | None = None
 
     @classmethod
     def from_keys(
@@ -65,17 +70,21 @@ class Model:
             tables["dampers"] += tuple(links)
         tables["buildings"] = tuple(buildings)
         tables["records"] = tuple(record.replace(motion=read_motion(record)) for record in tables["records"])
-        return cls().edited(name=keys.get("name", cls.name), author=keys.get("author"), **tables)
+        return cls().edited(
+            name=keys.get("name", cls.name), author=keys.get("author"), **tables, **_single_tables(keys)
+        )
 
     def to_keys(self) -> dict[str, Any]:
         tables = {table: [item.to_keys() for item in self.items(table)] for table in TABLES if self.items(table)}
-        return {"format": MODEL_FORMAT, "name": self.name, **({"author": self.author} if self.author else {}), **tables}
+        singles = {key: part.to_keys() for key in _SINGLE_TABLES if (part := getattr(self, key))}
+        author = {"author": self.author} if self.author else {}
+        return {"format": MODEL_FORMAT, "name": self.name, **author, **singles, **tables}
 
     def with_items(self, items: Iterable[Item]) -> "Model":
         """With these in place of all its items, not yet checked."""
         items = tuple(items)
         tables: dict[str, Any] = {key: tuple(i for i in items if i.table == name) for name, (key, _) in TABLES.items()}
-        return replace(self, **tables)
+        return replace(self, **tables, basis=next((item for item in items if isinstance(item, Basis)), None))
 
     def edited(self, **changes: Any) -> "Model":
         model = replace(self, **changes)
@@ -89,14 +98,18 @@ class Model:
 
     @property
     def suite(self) -> tuple[Record, ...]:
-        """What a study runs if it names no records: those marked `in_suite`, or all if none is."""
+        """What a study runs if it names no records: the basis's, or those marked `in_suite`, or else all."""
+        if self.basis and self.basis.records:
+            return tuple(map(self.record, self.basis.records))
         return tuple(record for record in self.records if record.in_suite) or self.records
 
     def items(self, table: str) -> tuple[Item, ...]:
+        if table == "basis":
+            return (self.basis,) if self.basis else ()
         return cast(tuple[Item, ...], getattr(self, TABLES[table][0]))
 
     def all_items(self) -> Iterator[Item]:
-        return iter((*self.buildings, *self.dampers, *self.records, *self.studies))
+        return iter((*self.buildings, *self.dampers, *self.records, *self.items("basis"), *self.studies))
 
     def names(self, table: str) -> tuple[str, ...]:
         return (*self.schemes, BARE) if table == "scheme" else tuple(item.name for item in self.items(table))
@@ -122,13 +135,20 @@ class Model:
     def inputs_of(self, study_name: str) -> "Model":
         """The part of the model that a study's result depends on.
 
-        The study's own name is no part of that, nor is whether a record came to it by way of the suite.
+        The study's own name is no part of that, nor is whether a record came to it by way of the suite. What it
+        inherits from the basis is written into it, and the basis itself is there only if the study is scaled to it.
         """
         study = self.study(study_name)
         ignored = {key: type(study).model_fields[key].default for key in study.unused}
-        anonymous = study.model_copy(update={**ignored, "name": study.title, "scheme": None})
+        anonymous = study.model_copy(update={**study.inherited(self), **ignored, "name": study.title, "scheme": None})
         records = tuple(r.model_copy(update={"in_suite": False}) if r.in_suite else r for r in study.records_in(self))
-        return Model(Model.name, study.buildings_in(self), study.dampers_in(self), records, (anonymous,))
+        dampers, basis = study.dampers_in(self), self.basis if study.uses_basis(self) else None
+        if self.basis and (basis or getattr(study, "bounds", False)):
+            dampers = tuple(map(self.basis.bounded, dampers))
+        if basis:
+            records = tuple(record.model_copy(update={"scale": None, "pga": None}) for record in records)
+            basis = basis.model_copy(update={"scheme": None, "records": None})
+        return Model(Model.name, study.buildings_in(self), dampers, records, (anonymous,), basis=basis)
 
     def _check(self) -> None:
         for table in TABLES:
@@ -138,7 +158,7 @@ class Model:
                 NAME.read(text, {})
             except ValueError as error:
                 raise InputError("Model", f"{key} {error}") from None
-        names = {table: self.names(table) for table in (*TABLES, "scheme")}
+        names = {table: self.names(table) for table in (*TABLES, "scheme", "basis")}
         for item in self.all_items():
             if names[item.table].count(item.name) > 1:
                 raise InputError(item.ref, f"another {item.table} has the same name")
@@ -169,7 +189,7 @@ def _check_count(table: str, count: int) -> None:
 
 
 def _check_top_level(keys: Keys) -> None:
-    known = ("format", "name", "author", *TABLES)
+    known = ("format", "name", "author", *_SINGLE_TABLES, *TABLES)
     for key in keys:
         if key not in known:
             raise InputError("Model", f'unknown key "{key}"; {suggest(str(key), known)}')
@@ -177,6 +197,18 @@ def _check_top_level(keys: Keys) -> None:
         raise InputError("Model", f"format is missing; start the file with format = {MODEL_FORMAT}")
     if keys["format"] != MODEL_FORMAT:
         raise InputError("Model", f"format is {keys['format']!r}, but this version reads format {MODEL_FORMAT}")
+
+
+def _single_tables(keys: Keys) -> dict[str, Any]:
+    parts = {}
+    for key, kind in _SINGLE_TABLES.items():
+        try:
+            if isinstance(keys.get(key), list | tuple):
+                raise ValueError(f"must be one table, headed [{key}] in single brackets")
+            parts[key] = None if keys.get(key) is None else build_kind((kind,), keys[key])
+        except ValueError as error:
+            raise InputError(BASIS if key == "basis" else "The job", str(error)) from None
+    return parts
 
 
 def _items(table: str, keys: Keys) -> tuple[Item, ...]:

@@ -12,11 +12,13 @@ from damperstudio.model.item import Part, build_kind
 class PartList(Spec):
     """A part with a `storeys` field is given its item's, so that its own per-storey lists can be read.
 
-    `pasted` makes the parts from a spreadsheet's cells, and raises ValueError.
+    `pasted` makes the parts from a spreadsheet's cells, and raises ValueError. `with_next` gives a list that may
+    be empty one more part, from the parts so far and the item's keys.
     """
 
     part: type[Part]
     pasted: Callable[[str], Sequence[Part]] | None = None
+    with_next: Callable[[Any, Keys], Sequence[Part]] | None = None
 
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, list | tuple) or not value:

@@ -79,6 +79,12 @@ class Record(Item):
     channel: Annotated[
         int | None, Number("Channel", "Which of the file's channels.", at_least=1, whole=True, editable=False)
     ] = None
+    earthquake: Annotated[
+        str | None, Text("Earthquake", "Its name, so that a suite can be held to a few records of each.")
+    ] = None
+    matched_from: Annotated[
+        str | None, Text("Matched from", "The record that was spectrally matched to make this one.")
+    ] = None
     in_suite: Annotated[
         bool, Flag("In the suite", "Studies that name no records run those ticked here, or all if none is.")
     ] = False

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from damperstudio.model import library
+from damperstudio.model.basis import FEWEST_FOR_A_MEAN, Basis, takes_pairs
 from damperstudio.model.buildings import Building
+from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.damping import Damping, RayleighDamping
 from damperstudio.model.design_spectra import DesignSpectrum
@@ -21,6 +23,7 @@ from damperstudio.model.records import Record
 from damperstudio.model.studies import Study
 from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.studies.modes import ModesStudy
+from damperstudio.model.studies.sizing import SizingStudy
 
 _ADDED_DAMPING = 0.10
 _TUNED_MASS_RATIO = 0.02
@@ -150,13 +153,52 @@ def new_damper(
     return kind.from_keys({"name": name, "scheme": scheme, "building": building.name, **place, **keys})
 
 
+def with_basis(model: Model) -> Model:
+    """With a design basis, unless it has one, whose proposed scheme is the current one. A lone record is no suite, so
+    the library's first seven pairs are added then, for a scaling study to better.
+    """
+    if model.basis:
+        return model
+    scheme, paired = current_scheme(model), takes_pairs(model)
+    if len(model.suite) < 2:
+        # Every other pair, since neighbours are of one earthquake.
+        offered = [r for k, r in enumerate(library.records(paired=True)) if k % 4 < 1 + paired]
+        suite = [r.replace(name=free_name(r.name, model.names("record")), in_suite=True) for r in offered]
+        others = tuple(record.replace(in_suite=False) for record in model.records)
+        model = replace(model, records=(*others, *suite[: FEWEST_FOR_A_MEAN * (1 + paired)]))
+    return model.edited(
+        basis=Basis.from_keys(Basis.starter_keys(model) | {"scheme": scheme if model.schemes else None})
+    )
+
+
+def design_of(model: Model, scheme: str) -> str | None:
+    """The name of the study that designs to the basis: that of this scheme's candidates, or else the last."""
+    designs = [each for each in model.studies if isinstance(each, SizingStudy) and each.uses_basis(model)]
+    designs.sort(key=lambda study: study.entries_in(model)[0].scheme == scheme)
+    return designs[-1].name if designs else None
+
+
+def with_design(model: Model, scheme: str) -> tuple[Model, Ref]:
+    """With a basis, and a study that sizes this scheme's entries to it, unless it has those. Returns that study too."""
+    model = with_basis(model)
+    if (name := design_of(model, scheme)) is None:
+        study = new_study(SizingStudy, model, scheme).replace(name=(name := free_name("Design", model.names("study"))))
+        model = model.edited(studies=(*model.studies, study))
+    return model, Ref("study", name)
+
+
 def new_study(kind: type[Study], model: Model, scheme: str | None = None) -> Study:
     """One that needs a damper takes the first of `scheme`."""
     name = free_name(kind.title, model.names("study"))
     model = replace(model, dampers=tuple(sorted(model.dampers, key=lambda damper: damper.scheme != scheme)))
+    follows_basis = model.basis is not None and scheme == current_scheme(model)
     try:
         return kind.from_keys(
-            {"name": name, "scheme": None if "scheme" in kind.unused else scheme, **kind.starter_keys(model)}
+            {
+                "name": name,
+                "scheme": None if "scheme" in kind.unused or follows_basis else scheme,
+                **kind.starter_keys(model),
+            }
         )
     except ValueError as error:
         raise InputError(Ref("study", name), str(error)) from None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, NamedTuple
 
 from damperstudio.model.errors import suggest
-from damperstudio.model.fields import Choice, Number, Text
+from damperstudio.model.fields import Choice, Keys, Number, Text
 from damperstudio.model.item import Part
 from damperstudio.model.part_list import PartList
 from damperstudio.model.shapes import Section
@@ -75,8 +75,9 @@ def pasted_strengths(text: str) -> list[SectionStrength]:
     return found
 
 
-def with_next_section(table: tuple[SectionStrength, ...], sections: Mapping[str, Section]) -> list[SectionStrength]:
+def _with_next_section(table: tuple[SectionStrength, ...], keys: Keys) -> list[SectionStrength]:
     """With a row for the first section that has none, as lightly reinforced concrete. Raises ValueError."""
+    sections: Mapping[str, Section] = keys["sections_in_use"]
     if (name := next((name for name in sections if name.upper() not in by_section(table)), None)) is None:
         raise ValueError("every section has its row already")
     moment = _STARTING_STRESS * sections[name].area * (sections[name].depth or 0.5)
@@ -91,7 +92,9 @@ HingeHardening = Annotated[
 ]
 PlasticMoments = Annotated[
     tuple[SectionStrength, ...] | None,
-    PartList("Plastic moments", "By section, as for concrete members.", SectionStrength, pasted_strengths),
+    PartList(
+        "Plastic moments", "By section, as for concrete members.", SectionStrength, pasted_strengths, _with_next_section
+    ),
 ]
 YieldStrength = Annotated[
     float | None,

@@ -12,7 +12,7 @@ from damperstudio.model.units import UnitSystem
 from damperstudio.paint.colours import LIGHT
 from damperstudio.paint.fonts import font, start_qt, unprintable
 from damperstudio.paint.sheets import BOTTOM, LEFT, WIDTH, Sheets, write
-from damperstudio.report.document import Document, Text
+from damperstudio.report.blocks import Document, Text
 from damperstudio.version import __version__
 
 Align = Qt.AlignmentFlag

@@ -62,7 +62,7 @@ def paint_scene(
                 box.translate(0, line)
             names.append(box)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-        elif label.role in ("level", "point", "grid"):
+        elif label.role in ("level", "point", "grid", "mark"):
             _paint_tag(painter, QPointF(x, y), label, names, colours)
         elif label.role != "storey":
             _paint_centre(painter, QPointF(x, y), label, colours)
@@ -108,12 +108,16 @@ def _paint_tag(painter: QPainter, point: QPointF, label: Label, taken: list[QRec
     box = QRectF(0, 0, max(metrics.horizontalAdvance(text) + 4, metrics.height()), metrics.height())
     box.moveCenter(
         point
-        + {"level": QPointF(-box.width() / 2 - 4, 0), "point": QPointF(0, box.height() / 2 + 3)}.get(
-            label.role, QPointF()
-        )
+        + {
+            "level": QPointF(-box.width() / 2 - 4, 0),
+            "point": QPointF(0, box.height() / 2 + 3),
+            "mark": QPointF(box.width() / 2 + 8, box.height() / 3),
+        }.get(label.role, QPointF())
     )
     if not any(map(box.intersects, taken)):
         taken.append(box)
+        if label.role == "mark":
+            painter.setPen(QColor(colours.text))
         if label.role == "grid":
             painter.setBrush(QColor(colours.base))
             painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)

@@ -1,6 +1,7 @@
 """Lays a report's blocks out on A4 pages, as lists of things to paint. Lengths are pixels of 1/96 inch."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -12,13 +13,13 @@ from damperstudio.paint.colours import LIGHT
 from damperstudio.paint.figure import paint_figure
 from damperstudio.paint.fonts import font
 from damperstudio.paint.scene import paint_scene
-from damperstudio.report.document import Block, Contents, Drawing, Pictures, Text
-from damperstudio.report.page import Table, cell_text
+from damperstudio.report.blocks import Block, Contents, Drawing, NewPage, Pictures, Text
+from damperstudio.report.page import Figure, Table
 
 Align = Qt.AlignmentFlag
 LEFT, TOP, WIDTH, BOTTOM = 66.0, 60.0, 664.0, 1056.0
 # For each style of text: its size, whether it is bold, its colour, the space above it, and the room that must follow.
-_STYLES = {
+STYLES = {
     "title": (26, True, LIGHT.text, 0, 0),
     "chapter": (18, True, LIGHT.accent, 26, 330),
     "section": (14, True, LIGHT.text, 20, 290),
@@ -30,8 +31,9 @@ _STYLES = {
     "small": (10, False, "#414b56", 4, 0),
 }
 _PADDING = 5.0
-_WIDEST_WORDS = 215.0
-_FIGURE_HEIGHT, _DRAWING_HEIGHT = 238.0, 250.0
+# A column of words is narrowed through these widths before its table is cut in two.
+_WIDEST_WORDS = (215.0, 170.0, 135.0)
+RESULT_COLOURS = {"FAIL": LIGHT.error, "NOT MET": LIGHT.error, "pass": LIGHT.good}
 _LONGEST_PARAGRAPH = 2500  # characters: well under a page
 
 
@@ -55,6 +57,8 @@ class Sheets:
             self._pictures(block)
         elif isinstance(block, Contents):
             self._contents()
+        elif isinstance(block, NewPage):
+            self._make_room(BOTTOM)
 
     def _make_room(self, height: float) -> bool:
         """Returns whether that took a new page."""
@@ -83,7 +87,7 @@ class Sheets:
         self.pages[-1].append(paint)
 
     def _text(self, text: Text, followed_by: float = 0) -> None:
-        size, bold, colour, above, room = _STYLES[text.style]
+        size, bold, colour, above, room = STYLES[text.style]
         for start in range(0, len(text.words), _LONGEST_PARAGRAPH):
             words, face = text.words[start : start + _LONGEST_PARAGRAPH], font(size, bold)
             height = self._height(words, face, WIDTH)
@@ -105,42 +109,26 @@ class Sheets:
             self._y += height
 
     def _pictures(self, block: Pictures) -> None:
-        items = block.items
-        drawings = bool(items) and isinstance(items[0], Drawing)
-        across, height = (min(len(items), 2), _DRAWING_HEIGHT) if drawings else (2, _FIGURE_HEIGHT)
+        items, height = block.items, block.height
+        across = min(len(items), block.across) if items and isinstance(items[0], Drawing) else block.across
         for start in range(0, len(items), across):
             self._make_room(height + 6)
             for column, item in enumerate(items[start : start + across]):
                 box = QRectF(LEFT + column * WIDTH / across, self._y + 6, WIDTH / across, height)
                 self.characters.update(item.title)
-                if isinstance(item, Drawing):
-                    self.pages[-1].append(partial(self._paint_drawing, item, box))
-                else:
-                    self.pages[-1].append(partial(paint_figure, self.painter, box, item, self.units, font(9)))
+                self.pages[-1].append(partial(paint_picture, self.painter, box, item, self.units))
             self._y += height + 6
-
-    def _paint_drawing(self, drawing: Drawing, box: QRectF) -> None:
-        painter = self.painter
-        write(painter, drawing.title, font(9, True), box, LIGHT.text, Align.AlignHCenter)
-        painter.save()
-        painter.setFont(font(9))
-        painter.translate(box.left(), box.top() + 10)
-        camera = Camera.fitting(drawing.scene, box.width(), box.height() - 10)
-        paint_scene(painter, drawing.scene, camera, LIGHT, LIGHT.colour(drawing.colour))
-        painter.restore()
 
     def _table(self, table: Table) -> None:
         """One that is too wide is cut into several, each with the first column. Its headings repeat on each page."""
-        rows = table.rows(self.units)
-        texts = [[cell_text(cell) for cell in row] for row in rows]
-        texts[0] = [heading.replace(" (", "\n(", 1) for heading in texts[0]]
-        worded = [any(isinstance(cell, str) and cell for cell in column[1:]) for column in zip(*rows, strict=True)]
-        for number, widths in enumerate(_column_groups(texts)):
+        texts, worded = table_texts(table, self.units)
+        for number, widths in enumerate(column_groups(texts)):
             aligns = [Align.AlignLeft if worded[column] else Align.AlignRight for column in widths]
             heading, *body = ([row[column] for column in widths] for row in texts)
             title = table.title + " (continued)" * bool(number)
             sizes = list(widths.values())
-            self._text(Text(title, "label"), followed_by=40 + 16 * min(len(body), 12))
+            self._text(Text(title, "label"), followed_by=40 + 16 * min(len(body), 13))
+            self._y += 8 * (not title)
             self._row(heading, sizes, aligns, bold=True)
             for row in body:
                 if self._make_room(self._row_height(row, sizes, font(9))):
@@ -162,11 +150,39 @@ class Sheets:
         self._y += 2 * bold
         for text, width, align in zip(row, widths, aligns, strict=True):
             box = QRectF(x + _PADDING, self._y + 2, width - 2 * _PADDING, height - 4)
-            colour = LIGHT.error if text in ("FAIL", "NOT MET") else LIGHT.text
+            colour = RESULT_COLOURS.get(text, LIGHT.text)
             self._write(text, face, box, colour, align | (Align.AlignBottom if bold else Align.AlignTop))
             x += width
         self._y += height
         self._rule(LEFT, sum(widths), LIGHT.text if bold else LIGHT.rule, 0.9 if bold else 0.6)
+
+
+def table_texts(table: Table, units: UnitSystem) -> tuple[list[list[str]], list[bool]]:
+    """Its cells, with the headings first; and for each column, whether it holds words."""
+    texts, rows = table.cells(units), table.rows(units)
+    texts[0] = [heading.replace(" (", "\n(", 1) for heading in texts[0]]
+    return texts, [any(isinstance(cell, str) and cell for cell in column[1:]) for column in zip(*rows, strict=True)]
+
+
+def paint_picture(
+    painter: QPainter, box: QRectF, item: Figure | Drawing, units: UnitSystem, titled: bool = True
+) -> None:
+    item = item if titled else replace(item, title="")
+    if isinstance(item, Figure):
+        paint_figure(painter, box, item, units, font(9))
+        return
+    write(painter, item.title, font(9, True), box, LIGHT.text, Align.AlignHCenter)
+    painter.save()
+    painter.setFont(font(9))
+    painter.translate(box.left(), box.top() + 10)
+    paint_scene(
+        painter,
+        item.scene,
+        Camera.fitting(item.scene, box.width(), box.height() - 10),
+        LIGHT,
+        LIGHT.colour(item.colour),
+    )
+    painter.restore()
 
 
 def write(painter: QPainter, words: str, face: QFont, box: QRectF, colour: str, align: Align) -> None:
@@ -184,15 +200,18 @@ def _wrapping(align: Align) -> QTextOption:
     return option
 
 
-def _column_groups(texts: list[list[str]]) -> Iterator[dict[int, float]]:
+def column_groups(texts: list[list[str]]) -> Iterator[dict[int, float]]:
     """The width of each column, by its number, in groups that each fit the page."""
     body, head = QFontMetricsF(font(9)), QFontMetricsF(font(9, True))
-    least, wanted = [], []
+    least, wanted, words = [], [], []
     for heading, *cells in zip(*texts, strict=True):
         widest = max(map(body.horizontalAdvance, cells), default=0)
         longest_word = max(map(head.horizontalAdvance, heading.split()), default=0)
-        least.append(min(max(widest, longest_word), _WIDEST_WORDS) + 2 * _PADDING + 2)
+        words.append(max(widest, longest_word))
         wanted.append(max(widest, *map(head.horizontalAdvance, heading.split("\n"))) + 2 * _PADDING + 2)
+    for most in _WIDEST_WORDS:
+        if sum(least := [min(each, most) + 2 * _PADDING + 2 for each in words]) <= WIDTH:
+            break
     groups = [[0]]
     for column in range(1, len(least)):
         # A column of units stays with its numbers.

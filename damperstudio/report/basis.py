@@ -17,7 +17,7 @@ def shaking_in_words(result: Result, combination: str | None, record: str | None
         parts = [f"{'mean' if combination == 'mean' else 'worst'} of {count} {'pairs' if paired else 'records'}"]
     else:
         parts = [f"{record or ' + '.join(names)} alone"]
-    parts += [direction_in_words(result)]
+    parts += [f"at {level}" if (level := study.level_in(result.inputs)) else direction_in_words(result)]
     if result.inputs.dampers:
         parts.append("worst bound" if getattr(study, "bounds", False) else "nominal properties")
     return ", ".join(filter(None, parts))

@@ -49,7 +49,7 @@ def _words(result: Result, view: View) -> Iterator[str]:
         else f"{name} {view.units.text(tree['peak_drift_ratio']['value'], PERCENT, 4)}"
         for name, tree in schemes.items()
     )
-    yield f"Peak drift: {', '.join(drifts)}.{study.basis(result.inputs)}"
+    yield f"Peak drift: {', '.join(drifts)}.{study.loading_in_words(result.inputs)}"
     if all("passed" in tree for tree in schemes.values()):
         passing = [name for name, tree in schemes.items() if tree["passed"]]
         yield f"Within every limit: {', '.join(passing)}." if passing else "NO SCHEME is within every limit."
@@ -110,4 +110,4 @@ def _limits_table(result: Result, scheme: str) -> Table:
             [row.get("record", "") if row.get("value") else "" for row in rows],
         ),
     ]
-    return Table(f"Against the limits: {scheme}", columns, study.basis(result.inputs).strip())
+    return Table(f"Against the limits: {scheme}", columns, study.loading_in_words(result.inputs).strip())

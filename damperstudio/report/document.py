@@ -1,9 +1,8 @@
-"""The report as a list of blocks, apart from any toolkit. Every text in it is plain."""
+"""The report of a project that has no design basis: its model, and each study in turn."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
-from typing import Literal
 
 import numpy as np
 
@@ -14,13 +13,13 @@ from damperstudio.model.model import Model
 from damperstudio.model.project import Project
 from damperstudio.model.units import ACCELERATION, TIME, Dimension, UnitSystem
 from damperstudio.report import present
+from damperstudio.report.blocks import Block, Contents, Document, Drawing, Pictures, Text
 from damperstudio.report.inputs import in_words, level_tables, record_table
 from damperstudio.report.methods import ASSUMPTIONS, BY_HISTORIES, METHODS
 from damperstudio.report.page import INK, Axis, Curve, Figure, Table, View
 from damperstudio.report.paper import has_motion, whole_page
 from damperstudio.report.record import motion_figure
 from damperstudio.report.scene import build_scene, views_of
-from damperstudio.report.shapes import Scene
 from damperstudio.report.summary import study_label, study_summary
 from damperstudio.report.verdict import verdicts
 from damperstudio.report.warnings import warnings
@@ -35,40 +34,6 @@ _MOST_POINTS = 50
 _MOST_WARNINGS = 3  # that the summary gives in full
 
 
-@dataclass(frozen=True)
-class Text:
-    """A "chapter" or a "section" is a heading, which the contents list."""
-
-    words: str
-    style: Literal["title", "chapter", "section", "label", "body", "strong", "good", "bad", "small"] = "body"
-
-
-@dataclass(frozen=True)
-class Drawing:
-    title: str
-    scene: Scene
-    colour: int
-
-
-@dataclass(frozen=True)
-class Pictures:
-    items: Sequence[Figure | Drawing]
-
-
-class Contents:
-    """Where the list of headings goes."""
-
-
-Block = Text | Table | Pictures | Contents
-
-
-@dataclass(frozen=True)
-class Document:
-    title: str
-    author: str
-    blocks: list[Block]
-
-
 def document(project: Project, units: UnitSystem) -> Document:
     """Every study must have a current result."""
     if wanting := [name for name in project.study_names if name not in project.results or project.is_stale(name)]:
@@ -76,14 +41,20 @@ def document(project: Project, units: UnitSystem) -> Document:
     model, view = project.model, View(units, project.model.schemes)
     schedules = [study.name for study in model.studies if study.kind == "schedule"]
     byline = [f"By {model.author}"] * bool(model.author) + [date.today().isoformat(), f"Damper Studio {__version__}"]
+    if job := model.job:
+        facts = {"For": job.client, "Job": job.number, "Checked by": job.checked_by, "Revision": job.revision}
+        byline[-2:-1] = [*(f"{label} {value}" for label, value in facts.items() if value), job.date or byline[-2]]
     blocks: list[Block] = [Text(model.name, "title"), Text(" · ".join([*byline, f"Units: {units.name}"]), "small")]
     for title, chapter in (
         ("Summary", [*_summary(project, view), Contents()]),
         ("Model", list(_model(model, view))),
         ("Records", list(_records(model))),
         ("Methods and assumptions", list(_methods(model))),
-        ("Studies", [b for name in project.study_names if name not in schedules for b in _study(project, name, view)]),
-        ("Damper schedule", [block for name in schedules for block in _study(project, name, view)]),
+        (
+            "Studies",
+            [b for name in project.study_names if name not in schedules for b in study_blocks(project, name, view)],
+        ),
+        ("Damper schedule", [block for name in schedules for block in study_blocks(project, name, view)]),
         ("Warnings", [Text(words) for words in warnings(project)] or [Text("There are none.")]),
     ):
         blocks += [Text(title, "chapter"), *chapter] if chapter else []
@@ -114,7 +85,8 @@ def _model(model: Model, view: View) -> Iterator[Block]:
             [
                 Drawing(n, build_scene(model.buildings, dampers, n), view.colour(scheme))
                 for n in views_of(model.buildings)
-            ]
+            ],
+            height=250,
         )
         for item in dampers or model.buildings:
             first, *others = level_tables(item, model, view.units)
@@ -156,7 +128,7 @@ def _methods(model: Model) -> Iterator[Block]:
         yield Text(METHODS[kind])
 
 
-def _study(project: Project, name: str, view: View) -> Iterator[Block]:
+def study_blocks(project: Project, name: str, view: View) -> Iterator[Block]:
     study, page = project.model.study(name), whole_page(project.results[name], view)
     yield Text(name, "section")
     yield Text(f"{study.title}. {in_words(study, project.model, view.units)}".rstrip(" .") + ".", "small")

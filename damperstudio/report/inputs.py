@@ -11,6 +11,7 @@ from damperstudio.model.fields import ByLevel, Choice, Levels, Number, Pairs, Sp
 from damperstudio.model.item import Item, Part
 from damperstudio.model.model import Model
 from damperstudio.model.part_list import PartList
+from damperstudio.model.products import Products
 from damperstudio.model.series import Series
 from damperstudio.model.units import ACCELERATION, NUMBER, TIME, UnitSystem
 from damperstudio.report.imported import import_tables
@@ -39,6 +40,8 @@ def _label(spec: Spec) -> str:
 def _text(spec: Spec, value: Any, part: Part, model: Model, units: UnitSystem) -> str:
     if isinstance(value, Part):
         return f"{value.title} ({in_words(value, model, units)})"
+    if isinstance(spec, Products):
+        return f"{len(value)} devices"
     if isinstance(value, Series):
         return f"a table of {value.rows} rows"
     if isinstance(spec, Pairs):

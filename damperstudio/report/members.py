@@ -49,7 +49,7 @@ def present(result: Result, view: View) -> Page:
     listed = np.flatnonzero(members["storey"] == storey.chosen + 1)
     title = f"Member forces of {name} in storey {storey.chosen + 1}"
     tables.append(Table(title, _columns(own, "members", listed), _WITH_GRAVITY))
-    words = _in_words(own, view) + cast(MembersStudy, result.study).basis(result.inputs)
+    words = _in_words(own, view) + cast(MembersStudy, result.study).loading_in_words(result.inputs)
     return Page([words], tabs, tables, [building, storey])
 
 

@@ -19,6 +19,7 @@ _LINEARISED = " Nonlinear devices are replaced by equivalent linear ones at the 
 
 # The studies that are made of histories, and so need that method stated too.
 BY_HISTORIES = (
+    "check",
     "compare",
     "friction_design",
     "members",
@@ -39,6 +40,14 @@ METHODS = {
     "compare": "Each scheme and the bare building are run under the same records. Each storey's peak is combined over "
     "the records, and the worst storey is held against the limit. Added damping is the inherent ratio of the leading "
     "bare mode, times the dampers' energy over that of the inherent damping.",
+    "check": (
+        "Each record, or pair, is first fitted to the design spectrum in logarithms; then all are scaled alike until "
+        "their mean covers it over the range of periods. A level multiplies those scales by its factor. The suite is "
+        "run at each level, at nominal properties and at both bounds, and each rule takes the worst of the three."
+    ),
+    "layout": "The search starts from one size in every bay. It runs the governing load cases, estimates the effect of "
+    "each change of device from an equivalent linear model, and chooses the next layout by integer programming. It may "
+    "not find the cheapest layout of all. The layout that is reported is verified by the whole check.",
     "members": "Each member's end forces and each support's reactions are found at every sample of the record, with "
     "those of gravity added. Their extremes are combined over the records, for the scheme and the bare building.",
     "parameter": "The suite is run once for each value, with everything else unchanged.",
@@ -71,6 +80,6 @@ METHODS = {
     "sweep": "A rotating mass drives the building to a steady state, by histories and by the equivalent linear model "
     f"of {_STUDS}.",
     "record_spectrum": "Each oscillator is stepped exactly, and its peak between samples is found.",
-    "scaling": "Spectra at 5 % damping are held against the target over the period range. The design spectra follow "
-    "public implementations of the standards, not the standards' own text.",
+    "scaling": "Spectra at 5 % damping are held against the target over the period range. The spectra of ASCE 7 and "
+    "Eurocode 8 follow public implementations, not the standards' own text.",
 }

@@ -115,19 +115,20 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`note` says what the headings cannot."""
+    """`note` says what the headings cannot. `digits` are those that paper and the screen show."""
 
     title: str
     columns: Sequence[Column]
     note: str = ""
+    digits: int = 4
 
     def rows(self, units: UnitSystem) -> list[list[Cell]]:
         """In `units`, the headings first."""
         columns = [[heading, *cells] for column in self.columns for heading, cells in column.in_units(units)]
         return [list(row) for row in zip(*columns, strict=True)]
 
-    def cells(self, units: UnitSystem, digits: int = 4) -> list[list[str]]:
-        return [[cell_text(cell, digits) for cell in row] for row in self.rows(units)]
+    def cells(self, units: UnitSystem) -> list[list[str]]:
+        return [[cell_text(cell, self.digits) for cell in row] for row in self.rows(units)]
 
 
 def cell_text(cell: Cell, digits: int = 4) -> str:

@@ -71,7 +71,7 @@ def present(result: Result, view: View) -> Page:
     if several:
         worst = np.max([own["peak_drift_ratio"].max(axis=1) for _, own in sideways(peaks)], axis=0)
         headline.insert(1, range_of("Largest drift ratio of any building and axis", worst, PERCENT))
-    headline[-1] += study.basis(model) + " Nominal properties." * (bool(model.dampers) and not study.bounds)
+    headline[-1] += study.loading_in_words(model) + " Nominal properties." * (bool(model.dampers) and not study.bounds)
     if study.damper and study.key_in(model) == "exponent":
         held = view.units.text(1.0, VELOCITY, 4)
         headline.append(f"The coefficient changes with the exponent, so that the force at {held} stays the same.")

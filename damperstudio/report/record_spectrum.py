@@ -4,6 +4,7 @@ import numpy as np
 
 from damperstudio.model.result import Result
 from damperstudio.model.units import ACCELERATION, LENGTH, PERCENT, TIME, VELOCITY
+from damperstudio.report.design_basis import MEASURE_WORDS
 from damperstudio.report.page import INK, Axis, Column, Curve, Figure, Page, Table, View
 from damperstudio.report.record import measure_columns
 
@@ -40,4 +41,16 @@ def present(result: Result, view: View) -> Page:
     for n, ratio in enumerate(ratios):
         columns = [Column(label, means[key][n], dimension) for key, (label, dimension) in _KINDS.items()]
         tables.append(Table(f"Spectrum at {ratio}: {name}", [Column("Period", periods, TIME), *columns]))
-    return Page([f"{words}, at {text(periods[highest.argmax()], TIME)}."], {"Spectra": figures}, tables, [record])
+    tabs, selectors = {"Spectra": figures}, [record]
+    if pairs := result.get("pairs"):
+        selectors.append(pair := view.select("Pair", list(pairs)))
+        shown_pair, axes = pairs[pair.options[pair.chosen]], (figures[0].x, figures[0].y)
+        curves = [
+            Curve(title, periods, shown_pair[key][order], n, "marked")
+            for n, (key, title) in enumerate(MEASURE_WORDS.items())
+        ]
+        tabs["Pairs"] = [Figure(f"{pair.options[pair.chosen]}, at {ratios[0]}", *axes, curves)]
+        for title, own in pairs.items():
+            columns = [Column(label, own[key][order], ACCELERATION) for key, label in MEASURE_WORDS.items()]
+            tables.append(Table(f"Spectra at {ratios[0]}: {title}", [Column("Period", periods, TIME), *columns]))
+    return Page([f"{words}, at {text(periods[highest.argmax()], TIME)}."], tabs, tables, selectors)

@@ -5,24 +5,22 @@ from typing import cast
 
 import numpy as np
 
-from damperstudio.model.dampers import Damper
 from damperstudio.model.result import Result
 from damperstudio.model.studies.schedule import ScheduleStudy
-from damperstudio.model.units import FORCE, LENGTH, NUMBER, PERCENT, VELOCITY, UnitSystem
+from damperstudio.model.units import NUMBER, PERCENT, UnitSystem
+from damperstudio.report.check import DEMANDS
 from damperstudio.report.links import RIGID_SHARE, link_properties
 from damperstudio.report.page import Axis, Column, Curve, Figure, Page, Table, View
-
-_DEMANDS = {"force": FORCE, "stroke": LENGTH, "velocity": VELOCITY}
-Place = tuple[Damper, int]
+from damperstudio.report.rules import level_title
+from damperstudio.report.specification import Place, demand_table, law_table, test_tables
 
 
 def present(result: Result, view: View) -> Page:
     study, types, text = cast(ScheduleStudy, result.study), result["types"], view.units.text
-    places = [(d, int(p)) for d in result.inputs.dampers for p in np.argsort(d.levels)[::-1] if d.present()[p]]
-    examples = {_type(result, place): place for place in places}
-    examples = {name: examples[name] for name in types}
+    places = _places(result)
+    examples = type_examples(result)
     count, records = sum(group["count"] for group in types.values()), study.records_in_words(result.inputs)
-    largest = (text(max(t[f"design_{key}"] for t in types.values()), dim) for key, dim in _DEMANDS.items())
+    largest = (text(max(t[f"design_{key}"] for t in types.values()), dim) for key, dim in DEMANDS.items())
     parts = [
         f"the {'largest' if study.combine == 'max' else 'mean'} of {records}"
         if records
@@ -31,18 +29,35 @@ def present(result: Result, view: View) -> Page:
         *["in two directions at right angles"] * (len(study.turns_in(result.inputs)) > 1 and bool(study.angle)),
         "at the worst bound" if study.bounds else "at nominal properties",
     ]
+    if "level" in result:
+        parts = [f"the design values at {level_title(result['level'])}", "at the worst bound"]
     basis = f"Peaks are from {', '.join(parts)}, with a margin of {text(study.margin, PERCENT)} for design."
     headline = [
         f"{count} device{'s' * (count > 1)} of {len(types)} type{'s' * (len(types) > 1)}, "
         + "for up to {}, ±{} and {}.".format(*largest),
         basis,
     ]
-    tables = [
-        *_type_tables(result, examples, basis),
-        _device_table(result, places, basis, view.units),
-        _link_table(result, examples),
-    ]
-    return Page(headline, {"Demands": [_figure(result, key, view) for key in _DEMANDS]}, tables)
+    if "level" in result:
+        tables = [
+            law_table(result, examples, view.units),
+            demand_table(result, examples),
+            *test_tables(result, view.units),
+        ]
+    else:
+        tables = list(_type_tables(result, examples, basis))
+    tables += [_device_table(result, places, basis, view.units), link_table(result)]
+    return Page(headline, {"Demands": [_figure(result, key, view) for key in DEMANDS]}, tables)
+
+
+def _places(result: Result) -> list[Place]:
+    """Those that have a device, each entry's from the top down."""
+    return [(d, int(p)) for d in result.inputs.dampers for p in np.argsort(d.levels)[::-1] if d.present()[p]]
+
+
+def type_examples(result: Result) -> dict[str, Place]:
+    """One place of each type."""
+    examples = {_type(result, place): place for place in _places(result)}
+    return {name: examples[name] for name in result["types"]}
 
 
 def _type(result: Result, place: Place) -> str:
@@ -54,7 +69,7 @@ def _figure(result: Result, demand: str, view: View) -> Figure:
     for index, damper in enumerate(result.inputs.dampers):
         values = result["dampers"][damper.name][f"design_{demand}"][damper.present()]
         curves.append(Curve(damper.name, values, np.array(damper.levels)[damper.present()], first + index, "points"))
-    axes = Axis(demand.capitalize(), _DEMANDS[demand], from_zero=True), Axis("Storey or floor", whole=True)
+    axes = Axis(demand.capitalize(), DEMANDS[demand], from_zero=True), Axis("Storey or floor", whole=True)
     return Figure(f"Design {demand} of one device", *axes, curves)
 
 
@@ -76,7 +91,7 @@ def _type_tables(result: Result, examples: dict[str, Place], basis: str) -> Iter
         ]
         columns += [
             Column(f"Design {key}", [result["types"][name][f"design_{key}"] for name in group], dimension)
-            for key, dimension in _DEMANDS.items()
+            for key, dimension in DEMANDS.items()
         ]
         columns += [
             Column(f"{bound.capitalize()} bound", [getattr(damper, f"{bound}_factor") for damper in dampers], NUMBER)
@@ -96,16 +111,18 @@ def _device_table(result: Result, places: list[Place], basis: str, units: UnitSy
     columns += [
         Column(f"{stage.capitalize()} {key}", [result["dampers"][d.name][f"{stage}_{key}"][p] for d, p in places], dim)
         for stage in ("peak", "design")
-        for key, dim in _DEMANDS.items()
+        for key, dim in DEMANDS.items()
     ]
     return Table("Devices", columns, basis)
 
 
-def _link_table(result: Result, examples: dict[str, Place]) -> Table:
+def link_table(result: Result) -> Table:
+    """A type that stands on several braces has a link for each."""
+    examples = {(_type(result, each), each[0].brace_flexibility()[each[1]]): each for each in _places(result)}
     rows = [
         (name, *row)
-        for name, place in examples.items()
-        for row in link_properties(*place, *(result["types"][name][f"design_{key}"] for key in _DEMANDS))
+        for (name, _), place in sorted(examples.items(), key=lambda entry: (int(entry[0][0][1:]), entry[0][1]))
+        for row in link_properties(*place, *(result["types"][name][f"design_{key}"] for key in DEMANDS))
     ]
     types, links, names, values, dimensions = zip(*rows, strict=True)
     dampers = [damper for damper, _ in examples.values()]

@@ -10,6 +10,7 @@ from damperstudio.model.studies.sizing import COSTS, MEASURES, SEARCH_TOLERANCE,
 from damperstudio.model.units import FORCE, LENGTH, PERCENT, Dimension
 from damperstudio.report.axes import building_axes, select_axis
 from damperstudio.report.basis import shaking_in_words
+from damperstudio.report.layout import LayoutPage
 from damperstudio.report.page import (
     DRIFT,
     GREY,
@@ -32,7 +33,7 @@ _WORDS = {"total": "total size", **{name: words for name, (words, _, _) in MEASU
 
 
 def present(result: Result, view: View) -> Page:
-    return _SizingPage(result, view).page()
+    return (LayoutPage if "types" in result else _SizingPage)(result, view).page()
 
 
 class _SizingPage:
@@ -103,7 +104,7 @@ class _SizingPage:
         else:
             yield f"{'Stopped early' if self.result['stopped'] else self.name.capitalize()}: {said}."
         parts = [self._against_limit(name) for name in dict.fromkeys(["peak_drift", *self.limits])]
-        yield f"Verified: {'; '.join(parts)}.{self.study.basis(self.result.inputs)}"
+        yield f"Verified: {'; '.join(parts)}.{self.study.loading_in_words(self.result.inputs)}"
         if devices:
             yield self._without()
         if (uniform := self.layouts.get("uniform")) and self.name == "design" and devices:

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
 from damperstudio.model.result import Result
 from damperstudio.report import present
 from damperstudio.report.page import DRIFT, Check, Column, Table, View
+from damperstudio.report.rules import outcome_in_words
 
 # A scheme's checks, each with the name of the study that made it.
 Checks = list[tuple[str, Check]]
@@ -27,10 +29,16 @@ class Verdict(NamedTuple):
 def verdicts(project: Project, view: View) -> Iterator[Verdict]:
     """On each scheduled scheme, then a line on the others. Every study must have a current result.
 
-    With no schedule, there is one on each scheme that was checked, or else on the bare building, or else on each
-    proposal.
+    With a design basis, it is that of the proposed scheme's check. With no schedule, there is one on each scheme that
+    was checked, or else on the bare building, or else on each proposal.
     """
     model, checks = project.model, _checks_by_scheme(project, view)
+    proposed = (project.results[s.name] for s in model.studies if s.kind == "check" and s.records is None)
+    if check := next((result for result in proposed if result.scheme == current_scheme(model)), None):
+        verdict, *not_checked = outcome_in_words(check, check.inputs, view.units)
+        yield Verdict(f"Verdict on {_named(check.scheme)}: {verdict}", "good" if check["passed"] else "bad")
+        yield from (Verdict(words, "strong") for words in not_checked)
+        return
     scheduled = list(dict.fromkeys(study.scheme_in(model) for study in model.studies if study.kind == "schedule"))
     judged = scheduled or [name for name in model.schemes if checks[name]] or [BARE] * bool(checks[BARE])
     for scheme in judged:

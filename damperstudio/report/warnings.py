@@ -43,9 +43,8 @@ def suite_users(suite: Result, project: Project) -> list[str]:
 
 def _runs_suite(result: Result, suite: Result) -> bool:
     def same(first: Record, second: Record) -> bool:
-        return first.samples.digest == second.samples.digest and isclose(
-            first.factor, second.factor, rel_tol=_SAME_SCALE
-        )
+        is_scaled = bool(result.inputs.basis) or isclose(first.factor, second.factor, rel_tol=_SAME_SCALE)
+        return first.samples.digest == second.samples.digest and is_scaled
 
     used, wanted = result.inputs.records, next(iter(suite.proposals.values())).records
     alike = len(used) == len(wanted) and all(any(same(record, other) for other in used) for record in wanted)
@@ -53,7 +52,7 @@ def _runs_suite(result: Result, suite: Result) -> bool:
 
 
 def _off_suite(result: Result, suites: dict[str, Result]) -> Iterator[str]:
-    shakes = result.inputs.records and result.inputs.buildings
+    shakes = result.inputs.records and result.inputs.buildings and not result.inputs.basis
     if suites and shakes and not any(_runs_suite(result, suite) for suite in suites.values()):
         yield f"The records are not the scaled suite of {' or '.join(suites)}, so the results are not for its target"
 

@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 
 from damperstudio.analysis.history import worst_bound
+from damperstudio.design import layout
 from damperstudio.design.sizing.goal import Design, Goal
 from damperstudio.design.sizing.methods import Answer, solve
 from damperstudio.design.sizing.search import Search
@@ -29,6 +30,8 @@ _TWISTS = (0.1, 0.25, 0.45, 0.7)
 
 def run(inputs: Model, control: Control) -> Result:
     """Answers a sizing study with a verified design, the best uniform layout, and any Pareto front."""
+    if cast(SizingStudy, inputs.studies[0]).is_discrete(inputs):
+        return layout.run(inputs, control)
     return _Sizing(inputs, control).result()
 
 

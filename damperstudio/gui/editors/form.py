@@ -1,6 +1,7 @@
 """A form with a field for each key of a part."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,11 +10,13 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 
 from damperstudio.gui.editors.fields import Commit, Context, Field, field_for
 from damperstudio.gui.editors.part_list import PartListField
+from damperstudio.gui.editors.products import ProductsField
 from damperstudio.gui.editors.series import SeriesField
 from damperstudio.gui.widgets import clear, combo, fill, label
 from damperstudio.model.item import Nested, Part
 from damperstudio.model.model import Model
 from damperstudio.model.part_list import PartList
+from damperstudio.model.products import Products
 from damperstudio.model.series import SeriesSpec
 from damperstudio.model.starters import as_kind
 from damperstudio.model.studies import Study
@@ -37,7 +40,7 @@ class Form(QWidget):
     def show_part(self, part: Part, model: Model, units: UnitSystem, hidden: Collection[str] = ()) -> None:
         if type(part) is not self._class:
             self._build(type(part))
-        records = part.default_records(model) if isinstance(part, Study) else model.records
+        records = part.default_records(model) if isinstance(part, Study) else replace(model, basis=None).suite
         context = Context(part.keys_in(model), model, units, tuple(record.name for record in records))
         for key, field in self.fields.items():
             value = getattr(part, key)
@@ -56,14 +59,8 @@ class Form(QWidget):
                 field.column.insertWidget(0, label(spec.label, bold=True))
                 self._layout.addRow(field)
             else:
-                make = (
-                    NestedField
-                    if isinstance(spec, Nested)
-                    else SeriesField
-                    if isinstance(spec, SeriesSpec)
-                    else field_for
-                )
-                field = make(spec, optional, commit)  # type: ignore[arg-type]
+                editors: dict[type, Any] = {Nested: NestedField, SeriesSpec: SeriesField, Products: ProductsField}
+                field = editors.get(type(spec), field_for)(spec, optional, commit)
                 self._layout.addRow(spec.label, field)
                 self._layout.labelForField(field).setToolTip(spec.help)
             self.fields[key] = field

@@ -13,6 +13,7 @@ from damperstudio.gui.widgets import button, label
 from damperstudio.model.dampers import Damper
 from damperstudio.model.fields import ByLevel, Text, levels_of
 from damperstudio.model.item import Item
+from damperstudio.model.job import Job
 
 # A device's own properties come before these, which are the ones to scroll to in a narrow pane.
 _PLACING = ("count", "angle", "brace_stiffness")
@@ -22,7 +23,10 @@ class _Named(Item):
     """Stands in for a scheme, which has only a name."""
 
 
-class _Project(Item):
+class _Project(Job, Item):
+    title = "Project"
+    last_keys = tuple(Job.specs())
+
     author: Annotated[str | None, Text("Author", "Who the report says it is by.")] = None
 
 
@@ -66,7 +70,7 @@ class PropertiesPanel(QScrollArea):
             return
         ref = self._ref = document.selection
         if ref == PROJECT:
-            item: Item = _Project.from_keys({"name": model.name, "author": model.author})
+            item: Item = _Project.from_keys({"name": model.name, "author": model.author, **dict(model.job or ())})
         elif ref.table == "scheme":
             item = _Named(name=ref.name)
         else:

@@ -11,7 +11,6 @@ from damperstudio.gui.widgets import button, combo, fill
 from damperstudio.model.fields import ByLevel
 from damperstudio.model.part_list import PartList
 from damperstudio.model.starters import with_another
-from damperstudio.model.strengths import with_next_section
 
 
 class PartListField(Field):
@@ -21,7 +20,7 @@ class PartListField(Field):
         self, spec: PartList, optional: bool, commit: Commit, new_form: Callable[[Callable[[str, Any], None]], Any]
     ) -> None:
         super().__init__(spec, optional, commit)
-        self._index = 0
+        self._index, self._with_next = 0, spec.with_next
         self.box = combo()
         self.box.activated.connect(self._show)
         self.add, self.remove = button("Add", self._add), button("Remove", self._remove)
@@ -63,8 +62,8 @@ class PartListField(Field):
 
     def _add(self) -> None:
         index = self._index
-        if self.optional:
-            if self.offer(lambda: with_next_section(self.value or (), self.context.keys["sections_in_use"])):
+        if with_next := self._with_next:
+            if self.offer(lambda: with_next(self.value or (), self.context.keys)):
                 self._show(len(self.value or ()))
         elif self.offer(lambda: with_another(self.value, index)):
             self._show(index + 1)

@@ -166,6 +166,10 @@ class ImportedBuilding(Building):
         if math.dist(*joints) <= description.tolerance:
             raise ValueError(f'has no length, from point "{ends[0][0]}" to "{ends[1][0]}"')
 
+    def point_position(self, point: str) -> tuple[float, float]:
+        position = self.imported.description.plan_position(point)
+        return (0.0, 0.0) if position is None else (float(position[0]), float(position[1]))
+
     def direction_between(self, first: str, second: str) -> str:
         start, end = map(self.imported.description.plan_position, (first, second))
         return "x" if start is None or end is None or not self.is_spatial else "xy"[int(np.abs(end - start).argmax())]

@@ -4,16 +4,14 @@ from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
 
 from damperstudio.model import library
+from damperstudio.model.basis import FEWEST_FOR_A_MEAN, Basis, takes_pairs
 from damperstudio.model.buildings import Building, HasBuildings
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.errors import Ref
-from damperstudio.model.fields import Choice, Flag, Number, Reference, References
+from damperstudio.model.fields import Choice, Flag, Keys, Number, Option, Reference, References
 from damperstudio.model.item import Item, free_name
 from damperstudio.model.records import Record
 from damperstudio.model.units import ACCELERATION, ANGLE, PERCENT
-
-# KDS 41 17 00, 17.3.3, and EN 1998-1, 4.3.3.4.3(3).
-FEWEST_FOR_A_MEAN = 7
 
 # The units of results that several studies share.
 LINEAR_UNITS = {
@@ -29,6 +27,8 @@ LINEAR_UNITS = {
     "velocity": "m/s",
     "omega": "rad/s",
 }
+
+_LIMITS = ("drift_limit", "beam_rotation_limit", "column_rotation_limit")
 
 Condensation = Annotated[
     str,
@@ -46,6 +46,10 @@ Components = Annotated[
     Choice(
         "Components", "In pairs, each second record shakes at right angles to the one before it.", ("single", "pairs")
     ),
+]
+AtLevel = Annotated[
+    str | None,
+    Option("Earthquake level", "Scales the suite to this level of the design basis. By default, records are as given."),
 ]
 Bounds = Annotated[bool, Flag("Bounds", "Run each damper at its upper and lower bound too, and take the worst.")]
 ModeCount = Annotated[
@@ -82,6 +86,8 @@ class ModelView(HasBuildings, Protocol):
     @property
     def schemes(self) -> tuple[str, ...]: ...
 
+    @property
+    def basis(self) -> Basis | None: ...
     @property
     def suite(self) -> tuple[Record, ...]: ...
 
@@ -120,7 +126,9 @@ class Study(Item):
     keeps_best: ClassVar[bool] = False
     adoption: ClassVar[str] = "Keep as a scheme"
 
-    scheme: Annotated[str | None, Reference("Scheme", "The layout of dampers. By default, the first.", "scheme")] = None
+    scheme: Annotated[
+        str | None, Reference("Scheme", "The layout of dampers. By default the proposed one, or the first.", "scheme")
+    ] = None
     direction: Annotated[str, Choice("Direction", "The plan axis along which the ground moves.", ("x", "y"))] = "x"
     angle: Annotated[
         float, Number("Turned by", "Turns the shaking anticlockwise from that axis.", ANGLE, at_least=-360, at_most=360)
@@ -143,7 +151,35 @@ class Study(Item):
         return unit
 
     def scheme_in(self, model: ModelView) -> str:
-        return self.scheme or next(iter(model.schemes), BARE)
+        return self.scheme or (model.basis.scheme if model.basis else None) or next(iter(model.schemes), BARE)
+
+    def level_in(self, model: ModelView) -> str | None:
+        """The level of the basis that its records are scaled to, if any."""
+        level: str | None = vars(self).get("level") if isinstance(self.specs().get("level"), Option) else None
+        return level
+
+    def uses_basis(self, model: ModelView) -> bool:
+        """Whether its records are scaled to the design basis."""
+        return self.level_in(model) is not None
+
+    def inherited(self, model: ModelView) -> dict[str, Any]:
+        """The keys that it takes from the design basis: at a level, pairs and their mean; and any limit that it lacks.
+
+        With no level, the limits are those of the design level.
+        """
+        basis, name, keys = model.basis, self.level_in(model), dict[str, Any]()
+        if basis is None or "components" not in self.specs() or not self.buildings_in(model):
+            return {}
+        level = basis.level(name) if name else basis.design_level
+        if name:
+            worst = basis.takes_the_worst(len(self.records_in(model)) // (1 + takes_pairs(model)))
+            keys = {"components": "pairs" if takes_pairs(model) else "single", "combine": "max" if worst else "mean"}
+        if self.records_in(model):
+            keys |= {key: getattr(level, key) for key in _LIMITS if getattr(self, key, 0) is None}
+        return {key: value for key, value in keys.items() if key in self.specs()}
+
+    def keys_in(self, model: ModelView) -> Keys:
+        return {**vars(self), "options": [level.name for level in model.basis.all_levels] if model.basis else []}
 
     def buildings_in(self, model: ModelView) -> tuple[Building, ...]:
         return model.buildings
@@ -166,10 +202,22 @@ class Study(Item):
         """Whether what it sizes, or holds against a limit, is a mean over its records."""
         return False
 
+    def is_paired(self, model: ModelView) -> bool:
+        """Whether each second record goes with the one before it."""
+        return takes_pairs(model) if self.uses_basis(model) else getattr(self, "components", "") == "pairs"
+
     def suite_cautions(self, model: ModelView) -> Iterator[str]:
         """Words on records that are too few for a mean, or that do not belong together as pairs."""
-        records, paired = self.records_in(model), getattr(self, "components", "") == "pairs"
-        if self.designs_by_mean(model):
+        records, paired, taken = self.records_in(model), self.is_paired(model), self.inherited(model)
+        if model.basis and not self.uses_basis(model) and any(taken.get(key) for key in _LIMITS):
+            yield (
+                f'it is held against the limits of level "{model.basis.design_level.name}", but its records are not '
+                "scaled to that level; give it a level, or limits of its own"
+            )
+        if model.basis and self.uses_basis(model):
+            if self.buildings_in(model) and not model.basis.takes_the_worst(len(records) // (1 + paired)):
+                yield from too_few_for_a_mean(len(records) // (1 + paired), paired)
+        elif self.designs_by_mean(model):
             yield from too_few_for_a_mean(len(records) // (1 + paired), paired)
         for first, second in zip(records[::2], records[1::2], strict=False) if paired else ():
             one, other = library.entry_of(first), library.entry_of(second)
@@ -193,6 +241,13 @@ class Study(Item):
             return "needs a building, and the project has none"
         if "records" not in self.unused and not model.records:
             return "needs a record, and the project has none"
+        if self.uses_basis(model) and model.basis is None:
+            return "needs a design basis, and the project has none"
+        return self.unpaired(model)
+
+    def unpaired(self, model: ModelView) -> str | None:
+        if self.is_paired(model) and (count := len(self.records_in(model))) % 2:
+            return f"needs an even number of records to take them in pairs, and has {count}"
         return None
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
@@ -201,10 +256,14 @@ class Study(Item):
         return (
             self.unused
             + ("condensation",) * (not flexible)
+            + ("level",) * (isinstance(self.specs().get("level"), Option) and not (model.basis or self.level_in(model)))
+            + ("components", "combine") * self.uses_basis(model)
             + (("direction", "angle") if flat or "direction" in self.unused else ())
         )
 
     def check_in(self, model: ModelView) -> None:
+        if model.basis and (level := self.level_in(model)):
+            model.basis.level(level)
         if (
             "direction" not in self.unused
             and model.buildings

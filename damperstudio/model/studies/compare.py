@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from damperstudio.model.dampers import Damper
 from damperstudio.model.fields import Keys, Number, References, borrowed
-from damperstudio.model.studies.base import LINEAR_UNITS, DriftLimit, ModelView
+from damperstudio.model.studies.base import LINEAR_UNITS, AtLevel, DriftLimit, ModelView
 from damperstudio.model.studies.suite import SuiteStudy, size_dimension
 from damperstudio.model.units import ACCELERATION, FORCE, NUMBER, PERCENT, Dimension
 
@@ -40,6 +40,7 @@ class CompareStudy(SuiteStudy):
     schemes: Annotated[
         tuple[str, ...] | None, References("Schemes", "By default, all. The bare building is always run.", "scheme")
     ] = None
+    level: AtLevel = None
     drift_limit: DriftLimit = None
     acceleration_limit: Annotated[
         float | None, Number("Acceleration limit", "Of any floor, at its mass centre.", ACCELERATION, above=0)
@@ -66,7 +67,7 @@ class CompareStudy(SuiteStudy):
         return tuple(damper for damper in model.dampers if self.schemes is None or damper.scheme in self.schemes)
 
     def keys_in(self, model: ModelView) -> Keys:
-        return {**vars(self), "dimension": size_dimension(self.dampers_in(model)) or NUMBER}
+        return {**super().keys_in(model), "dimension": size_dimension(self.dampers_in(model)) or NUMBER}
 
     def dimension_of(self, criterion: str, scheme: str, model: ModelView) -> Dimension:
         if criterion == "total":

@@ -1,6 +1,6 @@
 """Time histories."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from damperstudio.model.series import Series, SeriesColumn, SeriesSpec
 from damperstudio.model.studies.base import (
     LINEAR_UNITS,
     AccelerationLimit,
+    AtLevel,
     Bounds,
     Components,
     Condensation,
@@ -19,7 +20,6 @@ from damperstudio.model.studies.base import (
     Participation,
     Study,
 )
-from damperstudio.model.studies.suite import unpaired
 from damperstudio.model.units import FORCE, ROTATION, TIME
 
 _FORCES = (
@@ -55,6 +55,7 @@ class HistoryStudy(Study):
             ("auto", "bare", "none"),
         ),
     ] = "auto"
+    level: AtLevel = None
     drift_limit: DriftLimit = None
     bounds: Bounds = False
     components: Components = "single"
@@ -74,6 +75,13 @@ class HistoryStudy(Study):
     ] = None
     modes: ModeCount = None
     participation: Participation = None
+
+    @classmethod
+    def starter_keys(cls, model: ModelView) -> dict[str, Any]:
+        return {"level": model.basis.design_level.name} if model.basis else {}
+
+    def level_in(self, model: ModelView) -> str | None:
+        return None if self.forces else self.level
 
     @property
     def loaded_floors(self) -> list[int]:
@@ -106,7 +114,7 @@ class HistoryStudy(Study):
             return "needs records, not floor forces, for an angle, pairs or dominant modes" if for_records else None
         if (self.modes or self.participation) and not self._is_linear(model):
             return "needs a linear scheme to use only some modes"
-        return unpaired(self, model) or super().lacks(model)
+        return super().lacks(model)
 
     def _is_linear(self, model: ModelView) -> bool:
         return all(d.is_linear for d in self.dampers_in(model)) and not any(b.yields for b in model.buildings)

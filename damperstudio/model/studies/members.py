@@ -1,6 +1,6 @@
 """What the dampers do to the members, the supports and their own connections."""
 
-from damperstudio.model.studies.base import ModelView
+from damperstudio.model.studies.base import AtLevel, ModelView
 from damperstudio.model.studies.suite import SuiteStudy
 
 MEMBER_FORCES = {
@@ -23,6 +23,8 @@ class MembersStudy(SuiteStudy):
         **dict.fromkeys(("axial", "horizontal", "vertical"), "N"),
         **dict.fromkeys(("storey", "growth", "member"), "1"),
     }
+
+    level: AtLevel = None
 
     def lacks(self, model: ModelView) -> str | None:
         if model.buildings and not any(building.has_members for building in model.buildings):

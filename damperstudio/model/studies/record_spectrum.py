@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
+from damperstudio.model.basis import MEASURES_OF_PAIRS
 from damperstudio.model.buildings import Building
 from damperstudio.model.design_spectra import DESIGN_SPECTRUM, DesignSpectrum
 from damperstudio.model.fields import Numbers
-from damperstudio.model.studies.base import ModelView, Study
+from damperstudio.model.studies.base import Components, ModelView, Study
 from damperstudio.model.units import PERCENT, TIME
 
 
@@ -16,7 +17,7 @@ class RecordSpectrumStudy(Study):
     result_units = {
         **dict.fromkeys(("displacement", "pgd"), "m"),
         **dict.fromkeys(("pseudo_velocity", "pgv", "arias_intensity"), "m/s"),
-        **dict.fromkeys(("pseudo_acceleration", "pga", "target"), "m/s^2"),
+        **dict.fromkeys(("pseudo_acceleration", "pga", "target", *MEASURES_OF_PAIRS), "m/s^2"),
         **dict.fromkeys(("periods", "significant_duration"), "s"),
         "damping_ratios": "1",
         "dominant_frequency": "Hz",
@@ -30,9 +31,10 @@ class RecordSpectrumStudy(Study):
         tuple[float, ...], Numbers("Damping", "A spectrum is found at each.", PERCENT, at_least=0, at_most=10)
     ] = (0.05,)
     design_spectrum: Annotated[DesignSpectrum | None, DESIGN_SPECTRUM] = None
+    components: Components = "single"
 
     def buildings_in(self, model: ModelView) -> tuple[Building, ...]:
         return ()
 
     def lacks(self, model: ModelView) -> str | None:
-        return None if model.records else "needs a record, and the project has none"
+        return self.unpaired(model) if model.records else "needs a record, and the project has none"

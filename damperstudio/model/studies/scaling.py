@@ -1,20 +1,23 @@
 """Choosing and scaling a suite of records for a design spectrum."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
 
+from damperstudio.model.basis import FEWEST_FOR_A_MEAN, MEASURES_OF_PAIRS, takes_pairs
 from damperstudio.model.buildings import Building
 from damperstudio.model.design_spectra import DESIGN_SPECTRUM, Asce7Spectrum, DesignSpectrum
 from damperstudio.model.errors import Ref
 from damperstudio.model.fields import Choice, Number, Numbers
 from damperstudio.model.item import free_name
 from damperstudio.model.records import Record
-from damperstudio.model.studies.base import AnyModel, ModelView, Study
+from damperstudio.model.studies.base import AnyModel, Components, ModelView, Study
 from damperstudio.model.units import ACCELERATION, TIME
 
 _METHOD_HELP = (
-    "So that the mean covers the target over the range; to the target at one period; to a peak; or by a factor."
+    "So that the mean covers the target over the range; to the target at one period; to a peak; by a factor; "
+    "or by reshaping each record until its spectrum matches."
 )
 
 
@@ -26,27 +29,43 @@ class ScalingStudy(Study):
     adoption = "Use this suite"
     result_units = {
         **dict.fromkeys(("pseudo_acceleration", "mean", "target", "pga"), "m/s^2"),
-        **dict.fromkeys(("scale", "misfit", "least_cover"), "1"),
-        "periods": "s",
+        **dict.fromkeys(("scale", "misfit", "least_cover", "cover", "largest_error"), "1"),
+        **dict.fromkeys(("periods", "period_range", "dt"), "s"),
+        **dict.fromkeys(("acceleration", "original"), "m/s^2"),
+        **dict.fromkeys(("velocity", "pgv", "final_velocity"), "m/s"),
+        **dict.fromkeys(("displacement", "pgd", "final_displacement"), "m"),
     }
 
     source: Annotated[
         str, Choice("Choose from", "The project's records, or the bundled ones.", ("project", "library"))
     ] = "project"
     number: Annotated[
-        int | None, Number("How many", "Those nearest in shape to the target. Empty keeps all.", at_least=1, whole=True)
+        int | None,
+        Number(
+            "How many",
+            "Records, or pairs: those nearest in shape to the target. Empty keeps all.",
+            at_least=1,
+            whole=True,
+        ),
     ] = None
     per_earthquake: Annotated[
         int | None,
-        Number("Per earthquake", "The most bundled records of one. Empty: any.", at_least=1, whole=True),
+        Number("Per earthquake", "The most records, or pairs, of one. Empty: any.", at_least=1, whole=True),
     ] = None
-    design_spectrum: Annotated[DesignSpectrum, DESIGN_SPECTRUM]
+    design_spectrum: Annotated[DesignSpectrum | None, DESIGN_SPECTRUM] = None
     period_range: Annotated[
-        tuple[float, float],
+        tuple[float, float] | None,
         Numbers("Period range", "Where the suite is held against the target.", TIME, above=0, at_most=100, length=2),
-    ]
-    method: Annotated[str, Choice("Scale by", _METHOD_HELP, ("range", "period", "pga", "factor"))] = "range"
-    cover: Annotated[float, Number("Cover", "The least that the mean may be, as a share of the target.", above=0)] = 1.0
+    ] = None
+    components: Components = "single"
+    measure: Annotated[str, Choice("Spectrum of a pair", "How its two components are made one.", MEASURES_OF_PAIRS)] = (
+        "srss"
+    )
+    method: Annotated[str, Choice("Scale by", _METHOD_HELP, ("range", "period", "pga", "factor", "match"))] = "range"
+    cover: Annotated[
+        float | None,
+        Number("Cover", "The least that the mean may be, over the target. Empty means 1, or the basis's.", above=0),
+    ] = None
     period: Annotated[
         float | None, Number("Period", "Where each record meets the target.", TIME, above=0, at_most=100)
     ] = None
@@ -57,6 +76,9 @@ class ScalingStudy(Study):
 
     @classmethod
     def starter_keys(cls, model: ModelView) -> dict[str, Any]:
+        if model.basis:
+            count = model.basis.rules.least_records or FEWEST_FOR_A_MEAN
+            return {"source": "library", "number": max(count, FEWEST_FOR_A_MEAN), "per_earthquake": 2}
         period = 2 * np.pi / model.buildings[0].rough_first_mode("x")[0] if model.buildings else 1.0
         few = {"source": "library", "number": 7} if len(model.records) < 3 else {}
         spectrum = Asce7Spectrum.from_keys(Asce7Spectrum.starter_keys(model))
@@ -67,15 +89,39 @@ class ScalingStudy(Study):
         }
 
     def check(self) -> None:
-        if self.period_range[0] >= self.period_range[1]:
+        if self.period_range and self.period_range[0] >= self.period_range[1]:
             raise ValueError("period_range must rise")
 
+    def check_in(self, model: ModelView) -> None:
+        """Its direction has no effect."""
+
+    def uses_basis(self, model: ModelView) -> bool:
+        """With no design spectrum of its own, it takes the basis's, and its pairs, measure, cover and range."""
+        return self.design_spectrum is None
+
+    def is_paired(self, model: ModelView) -> bool:
+        return takes_pairs(model) if self.uses_basis(model) and model.buildings else self.components == "pairs"
+
+    def inherited(self, model: ModelView) -> dict[str, Any]:
+        if model.basis is None:
+            return {}
+        keys: dict[str, Any] = {"period_range": self.period_range or model.basis.period_range}
+        if self.uses_basis(model):
+            keys |= {"components": "pairs" if self.is_paired(model) else "single", "measure": model.basis.pair_measure}
+        return keys
+
     def buildings_in(self, model: ModelView) -> tuple[Building, ...]:
-        return ()
+        """They count only where they set the range of periods."""
+        has_range = self.period_range or (model.basis and model.basis.period_range)
+        return model.buildings if self.uses_basis(model) and not has_range else ()
+
+    def suite_cautions(self, model: ModelView) -> Iterator[str]:
+        """It warns of the records that it chooses, when it runs."""
+        yield from ()
 
     def default_records(self, model: ModelView) -> tuple[Record, ...]:
         """It chooses a suite, and so looks beyond the present one."""
-        return model.records
+        return tuple(record for record in model.records if not (self.method == "match" and record.matched_from))
 
     def records_in(self, model: ModelView) -> tuple[Record, ...]:
         """Unscaled, so that adopting the result neither makes it stale nor scales anything twice."""
@@ -85,11 +131,18 @@ class ScalingStudy(Study):
     def lacks(self, model: ModelView) -> str | None:
         if self.method == "period" and self.period is None:
             return "needs the period to scale at"
-        return "needs a record, and the project has none" if self.source == "project" and not model.records else None
+        if self.uses_basis(model) and model.basis is None:
+            return "needs a design_spectrum, or a design basis"
+        if not (self.period_range or self.inherited(model).get("period_range") or self.buildings_in(model)):
+            return "needs a period_range"
+        if self.source == "project" and not model.records:
+            return "needs a record, and the project has none"
+        return self.unpaired(model)
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
         others = {"range": "cover", "period": "period", "pga": "pga", "factor": "factor"}
-        hidden = tuple(key for method, key in others.items() if method != self.method)
+        hidden = tuple(key for method, key in others.items() if method != self.method.replace("match", "range"))
+        hidden += ("measure",) * (self.uses_basis(model) or self.components == "single")
         return super().irrelevant_in(model) + hidden + ("records",) * (self.source == "library")
 
     def adopted(self, model: AnyModel, proposal: ModelView) -> tuple[AnyModel, Ref]:
@@ -103,4 +156,5 @@ class ScalingStudy(Study):
             suite.append(record.replace(in_suite=True))
         # Pairs go by order, so the suite's records fill their places in the order proposed.
         members, ordered = {record.name for record in suite}, iter(suite)
-        return model.edited(records=tuple(next(ordered) if n in members else r for n, r in records.items())), self.ref
+        listed = tuple(next(ordered) if name in members else record for name, record in records.items())
+        return model.edited(records=listed, basis=model.basis and model.basis.replace(records=None)), self.ref

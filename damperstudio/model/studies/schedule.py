@@ -1,6 +1,6 @@
 """What to order from the maker."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from damperstudio.model.fields import Flag, Number
 from damperstudio.model.studies.base import LINEAR_UNITS, Bounds, ModelView
@@ -12,7 +12,7 @@ class ScheduleStudy(SuiteStudy):
     kind = "schedule"
     title = "Damper schedule"
     live = True
-    result_units = {**LINEAR_UNITS, "type": "1", "count": "1"}
+    result_units = {**LINEAR_UNITS, "type": "1", "count": "1", "least_brace_stiffness": "N/m", "period": "s"}
 
     margin: Annotated[
         float, Number("Margin", "Added to each peak force, stroke and velocity.", PERCENT, at_least=0, at_most=3)
@@ -22,6 +22,14 @@ class ScheduleStudy(SuiteStudy):
     ] = True
     bounds: Bounds = True
 
+    @classmethod
+    def starter_keys(cls, model: ModelView) -> dict[str, Any]:
+        return {"margin": 0} if model.basis else super().starter_keys(model)
+
+    def uses_basis(self, model: ModelView) -> bool:
+        """With a basis and no records of its own, it is of the strongest level."""
+        return model.basis is not None and self.records is None
+
     def turns_in(self, model: ModelView) -> tuple[float, ...]:
         """The angles of shaking, from `direction`."""
         across = self.both_directions and any(building.is_spatial for building in model.buildings)
@@ -29,6 +37,7 @@ class ScheduleStudy(SuiteStudy):
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
         hidden = super().irrelevant_in(model)
+        hidden += ("bounds", "direction", "angle") * self.uses_basis(model)
         return hidden + ("both_directions",) * ("direction" in hidden)
 
     def unit_of(self, path: tuple[str, ...], inputs: ModelView) -> str:

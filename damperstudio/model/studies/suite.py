@@ -23,6 +23,8 @@ class SuiteStudy(Study):
         judging = [study for study in model.studies if getattr(study, "drift_limit", None)]
         last = judging[-1:] if "drift_limit" in cls.specs() else []
         keys = {key: getattr(s, key) for s in last for key in ("drift_limit", "combine", "bounds") if hasattr(s, key)}
+        if model.basis and cls.kind in ("compare", "members"):
+            return {"level": model.basis.design_level.name, "bounds": True}
         return keys | ({"direction": model.dampers[0].direction} if model.dampers else {})
 
     @property
@@ -39,7 +41,7 @@ class SuiteStudy(Study):
         count = len(self.records_in(model)) // (1 + paired)
         return f"{count} {'pairs of records' if paired else 'records'}" * (count > 1)
 
-    def basis(self, model: ModelView) -> str:
+    def loading_in_words(self, model: ModelView) -> str:
         """The sentences that say what its numbers are taken over, each after a space."""
         records = self.records_in_words(model)
         return (
@@ -47,18 +49,9 @@ class SuiteStudy(Study):
             + " Worst bound." * self.bounds
         )
 
-    def lacks(self, model: ModelView) -> str | None:
-        return unpaired(self, model) or super().lacks(model)
-
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
         hidden = super().irrelevant_in(model)
         return hidden + ("components",) * ("direction" in hidden and self.components == "single")
-
-
-def unpaired(study: Study, model: ModelView) -> str | None:
-    if getattr(study, "components", "") == "pairs" and (count := len(study.records_in(model))) % 2:
-        return f"needs an even number of records to take them in pairs, and has {count}"
-    return None
 
 
 def size_dimension(dampers: Iterable[Damper]) -> Dimension | None:

@@ -1,0 +1,269 @@
+"""The page of a design check. Its figures and tables also go into the calculation package."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from damperstudio.model.basis import Basis, Level, takes_pairs
+from damperstudio.model.dampers import BARE
+from damperstudio.model.model import Model
+from damperstudio.model.result import Result, Tree
+from damperstudio.model.units import ACCELERATION, FORCE, LENGTH, NUMBER, PERCENT, ROTATION, TIME, VELOCITY
+from damperstudio.report.design_basis import MEASURE_WORDS
+from damperstudio.report.page import GREY, INK, Axis, Column, Curve, Figure, Page, Table, View
+from damperstudio.report.profiles import limit_line
+from damperstudio.report.rules import (
+    NO_CLAIM,
+    as_checks,
+    bound_in_words,
+    level_title,
+    outcome_in_words,
+    rules_table,
+    unchecked_table,
+)
+
+DEMANDS = {"force": FORCE, "stroke": LENGTH, "velocity": VELOCITY}
+_STOREY = Axis("Storey", whole=True)
+
+
+def present(result: Result, view: View) -> Page:
+    building = view.select("Building", result.inputs.names("building"))
+    parts, name = CheckParts(result, result.inputs, view), building.options[building.chosen]
+    tabs = {
+        "Drift": list(parts.drift_figures(name))[-4:],
+        "Hinges": list(parts.rotation_figures(name)),
+        "Dampers": list(parts.device_figures()),
+        "Suite": [parts.suite_figure()],
+    }
+    tables = [rules_table(result, result.inputs), unchecked_table(result, view.units), *parts.tables()]
+    return Page(
+        [*outcome_in_words(result, result.inputs, view.units), NO_CLAIM],
+        {title: figures for title, figures in tabs.items() if figures},
+        tables,
+        [building],
+        checks=list(as_checks(result, result.scheme)),
+    )
+
+
+@dataclass(frozen=True)
+class CheckParts:
+    """`check` has a check's results, and `model` its buildings, dampers and basis.
+
+    `bare` may have the bare building's.
+    """
+
+    check: Mapping[str, Any]
+    model: Model
+    view: View
+    bare: Mapping[str, Any] | None = None
+
+    @property
+    def basis(self) -> Basis:
+        assert self.model.basis
+        return self.model.basis
+
+    def tables(self) -> Iterator[Table]:
+        yield from map(self.drift_table, self.model.names("building"))
+        yield self.bound_table()
+        yield from [self.frame_table()] if "frame" in self.check else ()
+        yield from [self.device_table()] if self.model.dampers else ()
+        yield self.suite_table()
+        yield self.run_table()
+
+    def drifts(self, level: str, building: str, axis: str, check: Mapping[str, Any] | None = None) -> np.ndarray:
+        """(storeys,): the design values that are held against the limit, at the worst bound."""
+        bounds = (check or self.check)["levels"][level]["bounds"].values()
+        return np.asarray(np.max([each["buildings"][building][axis]["judged_drift_ratio"] for each in bounds], axis=0))
+
+    def _axes(self, building: str) -> tuple[str, ...]:
+        return self.model.building(building).axes[:2]
+
+    def _titled(self, title: str, building: str) -> str:
+        return f"{title} ({building})" if len(self.model.buildings) > 1 else title
+
+    def drift_figures(self, building: str) -> Iterator[Figure]:
+        storeys = np.arange(1, self.model.building(building).storeys + 1)
+        for level in self.basis.all_levels:
+            curves = []
+            for colour, axis in enumerate(self._axes(building)):
+                if self.bare:
+                    bare = self.drifts(level.name, building, axis, self.bare)
+                    curves.append(Curve(f"{BARE}, {axis}", bare, storeys, GREY, ("marked", "line")[colour]))
+                curves.append(
+                    Curve(f"along {axis}", self.drifts(level.name, building, axis), storeys, colour, "marked")
+                )
+            title = self._titled(f"Storey drift, {level_title(level.name)}", building)
+            figure = Figure(title, Axis("Drift ratio", PERCENT, from_zero=True), _STOREY, curves)
+            yield limit_line(figure, level.drift_limit) if level.drift_limit else figure
+
+    def drift_table(self, building: str) -> Table:
+        columns = [
+            Column(f"{level_title(level.name)}, {axis}", self.drifts(level.name, building, axis)[::-1], PERCENT)
+            for level in self.basis.all_levels
+            for axis in self._axes(building)
+        ]
+        storeys = Column("Storey", range(self.model.building(building).storeys, 0, -1))
+        note = "Design values, at the worst bound." if self.model.dampers else "Design values."
+        return Table(self._titled("Storey drift at each level", building), [storeys, *columns], note, digits=3)
+
+    def bound_table(self) -> Table:
+        rows = [
+            (level, bound_in_words(bound) if self.model.dampers else BARE, own)
+            for level in self.basis.all_levels
+            for bound, own in self.check["levels"][level.name]["bounds"].items()
+        ]
+        if self.bare:
+            rows += [
+                (level, "no dampers", self.bare["levels"][level.name]["bounds"]["nominal"])
+                for level in self.basis.all_levels
+            ]
+        rows.sort(key=lambda row: self.basis.all_levels.index(row[0]))
+
+        def largest(key: str, storeys: slice = slice(None)) -> list[float]:
+            return [
+                max(e[key][storeys].max() for axes in own["buildings"].values() for e in axes.values())
+                for *_, own in rows
+            ]
+
+        columns = [
+            Column("Level", [level_title(level.name) for level, *_ in rows]),
+            Column("Dampers", [words for _, words, _ in rows]),
+            Column("Drift", largest("judged_drift_ratio"), PERCENT),
+            Column("Allowable", np.array([level.drift_limit for level, *_ in rows], float), PERCENT),
+            Column("Roof displacement", largest("peak_displacement", slice(-1, None)), LENGTH),
+            Column("Floor acceleration", largest("peak_acceleration"), ACCELERATION),
+            Column("Base shear", largest("peak_shear", slice(1)), FORCE),
+        ]
+        return Table(
+            "Response at each level and bound",
+            columns,
+            "Each is the design value in the worst storey and direction.",
+            digits=3,
+        )
+
+    def rotation_figures(self, building: str) -> Iterator[Figure]:
+        table, storeys = self.check.get("hinges", {}).get(building), self.model.building(building).storeys
+        for role in ("beam", "column") if table else ():
+            if (own := np.array(table["role"]) == role).any():
+                curves = []
+                for colour, (words, level) in enumerate(self._distinct_levels()):
+                    worst, turned = np.zeros(storeys), self.check["levels"][level.name]["hinges"][building]
+                    np.maximum.at(worst, table["storey"][own] - 1, turned["peak_rotation"][own])
+                    curves.append(Curve(words, worst, np.arange(1, storeys + 1), colour, "marked"))
+                title = self._titled(
+                    {"beam": "Beam plastic rotation", "column": "Column plastic rotation"}[role], building
+                )
+                yield Figure(title, Axis("Largest in the storey", ROTATION, from_zero=True), _STOREY, curves)
+
+    def _distinct_levels(self) -> list[tuple[str, Level]]:
+        """Levels of one strength have the same response, and so go together."""
+        alike: dict[float, list[Level]] = {}
+        for level in self.basis.all_levels:
+            alike.setdefault(level.factor, []).append(level)
+        return [(", ".join(level_title(each.name) for each in levels), levels[0]) for levels in alike.values()]
+
+    def frame_table(self) -> Table:
+        rows = [(name, axis, own) for name, axes in self.check["frame"].items() for axis, own in axes.items()]
+        columns = [
+            Column("Direction", [self._titled(axis, name) for name, axis, _ in rows]),
+            Column("Vh", [own["vh"] for *_, own in rows], FORCE),
+            Column("Vhe", [own["vhe"] for *_, own in rows], FORCE),
+            Column("Vh / Vhe", [own["ratio"] for *_, own in rows], NUMBER),
+            Column("Least η", [own["eta"] for *_, own in rows], NUMBER),
+            Column("Governing", [bound_in_words(own["bound"]) for *_, own in rows]),
+        ]
+        note = (
+            "Vh is the frame's own base shear at the life-safety level. Vhe is the same in a rerun in which the "
+            "dampers keep only their effective stiffness. η is their ratio, and at least "
+            f"{self.basis.rules.least_eta:g}."
+        )
+        return Table("The frame's base shear with and without added damping", columns, note, digits=3)
+
+    def device_figures(self) -> Iterator[Figure]:
+        level = self.basis.rare_level.name
+        for demand, dimension in DEMANDS.items() if self.model.dampers else ():
+            curves = [
+                Curve(d.name, peaks[f"peak_{demand}"][d.present()], np.array(d.levels)[d.present()], colour, "points")
+                for colour, d in enumerate(self.model.dampers)
+                for peaks in [self.check["levels"][level]["dampers"][d.name]]
+            ]
+            axis = Axis(demand.capitalize(), dimension, from_zero=True)
+            yield Figure(f"Damper {demand}, {level_title(level)}", axis, _STOREY, curves)
+
+    def device_table(self, types: Tree | None = None) -> Table:
+        """`types` may have each entry's `type`, as a schedule gives it."""
+        basis, units = self.basis, self.view.units
+        places = [(d, int(p)) for d in self.model.dampers for p in np.argsort(d.levels)[::-1] if d.present()[p]]
+        rare, joints = (
+            self.check["levels"][each.name]["dampers"] for each in (basis.rare_level, basis.level_for_connections)
+        )
+        factor = basis.rules.connection_factor
+        columns = [
+            Column("Damper", [damper.name for damper, _ in places]),
+            Column("Place", [damper.place_in_words(place, self.model, units) for damper, place in places]),
+            *([Column("Type", [f"T{types[d.name]['type'][p]}" for d, p in places])] if types else []),
+            *[Column("Count", [int(d.each("count")[p]) for d, p in places])]
+            * any(int(d.each("count")[p]) > 1 for d, p in places),
+            *(
+                Column(demand.capitalize(), [rare[d.name][f"peak_{demand}"][p] for d, p in places], dimension)
+                for demand, dimension in DEMANDS.items()
+            ),
+            Column("Connection force", [factor * joints[d.name]["peak_force"][p] for d, p in places], FORCE),
+        ]
+        note = (
+            "Of one device along its axis, at the worst bound. The stroke is each way from rest. Its brace and "
+            f"connections must stay elastic under the last column: {factor:g} times the force at "
+            f"{level_title(basis.level_for_connections.name)}."
+        )
+        return Table(f"Demands on each damper, {level_title(basis.rare_level.name)}", columns, note, digits=3)
+
+    def suite_figure(self) -> Figure:
+        suite = self.check["suite"]
+        measure = f"mean {MEASURE_WORDS[self.basis.pair_measure]}" if takes_pairs(self.model) else "mean"
+        return replace(suite_figure(suite, measure), title="The scaled suite against the design spectrum")
+
+    def suite_table(self) -> Table:
+        records = self.check["suite"]["records"]
+        scales = np.array([own["scale"] for own in records.values()])
+        columns = [
+            Column("Pair" if takes_pairs(self.model) else "Record", list(records)),
+            Column("Scale to the design spectrum", scales, NUMBER),
+            *(
+                Column(f"Scale at {words}", level.factor * scales, NUMBER)
+                for words, level in self._distinct_levels()
+                if level.factor != 1
+            ),
+            Column("Peak at the design spectrum", [own["pga"] for own in records.values()], ACCELERATION),
+        ]
+        return Table("Ground motions and their scale factors", columns, digits=3)
+
+    def run_table(self) -> Table:
+        columns = [
+            Column(f"{words}, {bound}" if self.model.dampers else words, own["by_run"]["peak_drift_ratio"], PERCENT)
+            for words, level in self._distinct_levels()
+            for bound, own in self.check["levels"][level.name]["bounds"].items()
+        ]
+        note = (
+            "In each run's worst storey and direction. A design value is the mean in one storey, and so is lower than "
+            "the mean of a column."
+        )
+        note += " The first record of a run acts along x, and the second along y." * takes_pairs(self.model)
+        return Table("Peak drift in each run", [Column("Run", self.check["runs"]), *columns], note, digits=3)
+
+
+def suite_figure(suite: Mapping[str, Any], mean: str = "mean", period_range: Any = None) -> Figure:
+    """From a scaling's results, or a check's under `suite`."""
+    periods, cover = suite["periods"], float(suite.get("cover", 1))
+    curves = [Curve("", periods, own["pseudo_acceleration"], 0, "faint") for own in suite["records"].values()]
+    height = np.array([0, max(curve.y.max() for curve in curves)])
+    ends = zip(("range", ""), suite.get("period_range", period_range), strict=True)
+    curves += [Curve(name, np.full(2, end), height, GREY, "dashed") for name, end in ends]
+    curves += [
+        Curve(mean, periods, suite["mean"], 0, "marked"),
+        Curve("target", periods, suite["target"], INK, "marked"),
+    ]
+    curves += [Curve(f"{cover:g} × target", periods, cover * suite["target"], 1, "dashed")] * (cover != 1)
+    axes = Axis("Period", TIME, logarithmic=True), Axis("Pseudo-acceleration", ACCELERATION, from_zero=True)
+    return Figure("Suite against target, 5 % damping", *axes, curves)

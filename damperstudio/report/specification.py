@@ -1,0 +1,123 @@
+"""A schedule as a specification that a maker can quote from: each type's law, demands and tests."""
+
+from collections.abc import Iterator, Mapping
+from typing import cast
+
+import numpy as np
+
+from damperstudio.model.codes import DeviceTests, device_tests
+from damperstudio.model.dampers import Damper
+from damperstudio.model.result import Result
+from damperstudio.model.studies.schedule import ScheduleStudy
+from damperstudio.model.units import FREQUENCY, LENGTH, PERCENT, STIFFNESS, UNIT_SYSTEMS, VELOCITY, UnitSystem
+from damperstudio.report.check import DEMANDS
+from damperstudio.report.page import Column, Table
+from damperstudio.report.rules import level_title
+
+Place = tuple[Damper, int]
+
+
+def law_in_words(damper: Damper, place: int, units: UnitSystem) -> str:
+    """A power law is given per metre per second too, as makers quote it."""
+    own = {key: each for key, each in damper.properties(place).items() if key != "brace_stiffness"}
+    if damper.kind == "viscous":
+        per_metre = (
+            units if units.length[0] == "in" else UnitSystem("", units.force, UNIT_SYSTEMS["kN-m"].length, units.mass)
+        )
+        coefficients = dict.fromkeys(each.text(*own["coefficient"], 4) for each in (per_metre, units))
+        return f"Viscous: F = C·v^α, with α = {own['exponent'][0]:g} and C = {' = '.join(coefficients)}"
+    properties = "; ".join(f"{damper.specs()[key].label.lower()} {units.text(*each, 4)}" for key, each in own.items())
+    return f"{damper.title}: {properties}"
+
+
+def law_table(result: Result, examples: Mapping[str, Place], units: UnitSystem) -> Table:
+    """`examples` has one place of each type."""
+    dampers = [damper for damper, _ in examples.values()]
+    columns = [
+        Column("Type", list(examples)),
+        Column("Count", [result["types"][name]["count"] for name in examples]),
+        Column("Nominal law", [law_in_words(*place, units) for place in examples.values()]),
+        Column(
+            "Tolerance", [f"{100 * (d.upper_factor - 1):+.3g} % / −{100 * (1 - d.lower_factor):.3g} %" for d in dampers]
+        ),
+    ]
+    note = (
+        "Of one device along its axis. The tolerance is the range that the analysis covers: it must hold all variation "
+        "together, from manufacture, ageing, temperature and rate of loading."
+    )
+    return Table("Damper types", columns, note)
+
+
+def demand_table(result: Result, examples: Mapping[str, Place]) -> Table:
+    study, types, level = cast(ScheduleStudy, result.study), result["types"].values(), level_title(result["level"])
+    columns = [Column("Type", list(result["types"]))]
+    for stage, words in {"peak": level, **({"design": "Rated"} if study.margin else {})}.items():
+        columns += [
+            Column(f"{words} {key}", [own[f"{stage}_{key}"] for own in types], each) for key, each in DEMANDS.items()
+        ]
+    columns.append(
+        Column("Least brace stiffness", [own["least_brace_stiffness"] or np.nan for own in types], STIFFNESS)
+    )
+    note = (
+        "The largest design values of any device of the type, at the worst bound. The stroke is each way from rest, "
+        "with nothing added for fitting, temperature or gravity. The brace stiffness is that of all in series with "
+        "one device."
+    )
+    note += f" Rated values add {100 * study.margin:g} %." * bool(study.margin)
+    if any(damper.brace_stiffness is None for damper, _ in examples.values()):
+        note += " A brace that was modelled as rigid may stretch by 5 % of the stroke; model it, to be sure."
+    return Table("What each type must survive", columns, note)
+
+
+def test_tables(result: Result, units: UnitSystem) -> Iterator[Table]:
+    basis, types = result.inputs.basis, result["types"]
+    assert basis
+    tests, first = device_tests(basis.rules), result["period"]
+    steps = [("Prototype", *step) for step in tests.seismic] + [("Production", *tests.production)]
+    rows = [(name, *step) for name in types for step in steps]
+    frequency, level = 1 / (tests.period_factor * first), level_title(result["level"])
+    strokes = np.array([share * types[name]["peak_stroke"] for name, *_, share in rows])
+    columns = [
+        Column("Type", [name for name, *_ in rows]),
+        Column("Test", [test for _, test, *_ in rows]),
+        Column("Cycles", [int(cycles) for *_, cycles, _ in rows]),
+        Column(f"Share of {level} stroke", [share for *_, share in rows], PERCENT),
+        Column("Amplitude", strokes, LENGTH),
+        Column("Frequency", np.full(len(rows), frequency), FREQUENCY),
+        Column("Peak velocity", 2 * np.pi * frequency * strokes, VELOCITY),
+    ]
+    note = (
+        f"Sine waves at 1 / ({tests.period_factor:g}·T1), where the building's first period T1 is {first:.2f} s. They "
+        f"may not reach the {level} velocity, so the maker must show separately that the device survives that."
+    )
+    yield Table("Test cycles", columns, note, digits=3)
+    subjects, terms = zip(*_terms(tests, first, units), strict=True)
+    source = f"After {tests.source}." + " Your code may ask for others." * (basis.code != "kds")
+    yield Table("Terms of the tests", [Column("Subject", subjects), Column("Requirement", terms)], source)
+
+
+def _terms(tests: DeviceTests, first: float, units: UnitSystem) -> Iterator[tuple[str, str]]:
+    slow, fast = (units.text(times / first, FREQUENCY) for times in (1, 2.5))
+    yield "Prototypes", f"{tests.prototypes} full-size units of each type. Earlier tests of like devices may serve."
+    yield (
+        "Wind",
+        f"{tests.wind_cycles} cycles at {slow}, with no damage. The engineer gives the amplitude, from the design "
+        "wind.",
+    )
+    yield "Sensitivity", f"If the device is sensitive to them: at three temperatures, and also at {slow} and {fast}."
+    yield "Nominal value", "The mean of the first three cycles."
+    yield (
+        "Acceptance",
+        (
+            f"Each cycle within {100 * tests.tolerance:g} % of the mean, and each mean within "
+            f"{100 * tests.tolerance:g} % of the target, in: the force at zero stroke; the loop's area; and the force "
+            "at peak stroke, or any effective stiffness."
+        ),
+    )
+    yield (
+        "Production",
+        (
+            "For all devices, in the scope that the engineer sets, and within the tolerance of the type. A unit that "
+            "has yielded is not installed."
+        ),
+    )
