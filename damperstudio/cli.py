@@ -83,6 +83,20 @@ def _stoppable(control: "Control", keeps_best: bool) -> Iterator[None]:
             signal.signal(signal.SIGINT, usual)
 
 
+@contextmanager
+def _no_output() -> Iterator[None]:
+    """SciPy's integer solver prints remarks from its own compiled code, which would spoil the JSON."""
+    sys.stdout.flush()
+    usual, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        os.dup2(usual, 1)
+        os.close(usual)
+        os.close(nowhere)
+
+
 def _window(options: argparse.Namespace) -> int:
     from damperstudio.gui.app import launch
 
@@ -107,7 +121,7 @@ def _run(options: argparse.Namespace) -> int:
         _say(f"{options.file} has no studies")
     for name in names:
         _say(f'Running "{name}"')
-        with _stoppable(control := Control(_progress(), _say), project.model.study(name).keeps_best):
+        with _stoppable(control := Control(_progress(), _say), project.model.study(name).keeps_best), _no_output():
             project.results[name] = run_study(project.model, name, control)
         study = project.model.study(name)
         # A suite or a design for the basis is adopted at once, so that the studies after it are of that.

@@ -117,6 +117,13 @@ def _complete(project: Project, control: Control) -> tuple[Project, Sources | No
     _bring_up_to_date(project, project.study_names, control)
     added, sources = package_studies(model) if model.basis else (_missing_schedules(model), None)
     complete = Project(replace(model, studies=model.studies + added), dict(project.results))
+    if sources:
+        _bring_up_to_date(complete, (sources.check,), control)
+        if any(level.get("collapsed") for level in complete.results[sources.check]["levels"].values()):
+            # No device or member can be specified for a building that falls.
+            needless = {sources.schedule, sources.members} - set(project.study_names)
+            complete.model = replace(model, studies=tuple(s for s in complete.model.studies if s.name not in needless))
+            sources = sources._replace(schedule=None, members=None)
     _bring_up_to_date(complete, complete.study_names, control)
     return complete, sources
 

@@ -125,3 +125,28 @@ def is_braced(opened):
     """Whether every nonlinear dashpot or friction device has a brace, or the members of a frame, in series."""
     rigid = [d for d in opened.model.dampers if d.brace_stiffness is None and not getattr(d, "bay", None)]
     return all(d.is_linear or d.kind == "steel" for d in rigid)
+
+
+KDS = {"code": "kds", "grade": "I", "design_spectrum": {"kind": "kds", "s": "0.22 g", "site": "S4"}}
+CHECK = {"name": "check", "kind": "check"}
+# Seven pairs from the library, cut to their strong motion so that tests are quick.
+PAIRS = [
+    {"name": f"{quake} {end}", "bundled": f"{quake} {end}", "trim": [start, start + 10]}
+    for quake, ends, start in (
+        ("Northridge 1994", ("MUL009", "MUL279"), 3),
+        ("Northridge 1994", ("LOS000", "LOS270"), 2),
+        ("Duzce 1999", ("BOL000", "BOL090"), 7),
+        ("Hector Mine 1999", ("HEC000", "HEC090"), 4),
+        ("Kobe 1995", ("NIS000", "NIS090"), 5),
+        ("Landers 1992", ("YER270", "YER360"), 12),
+        ("Cape Mendocino 1992", ("RIO270", "RIO360"), 3),
+    )
+    for end in ends
+]
+
+
+def with_basis(buildings, dampers=(), studies=(CHECK,), records=None, folder=".", **basis):
+    """Under KDS unless `basis` says otherwise, with seven pairs, or seven records for a shear building."""
+    single = isinstance(buildings, dict) and buildings["kind"] == "shear"
+    keys = model_keys(buildings, dampers, studies, records or PAIRS[:: 1 + single])
+    return damperstudio.create(keys | {"basis": KDS | basis}, folder)

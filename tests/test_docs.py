@@ -4,7 +4,10 @@ import pytest
 
 from damperstudio.bundle import MANUAL
 from damperstudio.gui.manual import anchor
+from damperstudio.model.basis import Basis, GivenLevel
+from damperstudio.model.job import Job
 from damperstudio.model.model import TABLES
+from damperstudio.model.products import Product
 
 PAGES = sorted(MANUAL.glob("*.md"))
 
@@ -25,5 +28,5 @@ def test_the_contents_list_every_page():
 
 def test_every_kind_and_key_is_in_the_manual():
     words = set(re.findall(r"\w+", " ".join(page.read_text(encoding="utf-8") for page in PAGES)))
-    for _, kinds in TABLES.values():
+    for kinds in (*(kinds for _, kinds in TABLES.values()), (Basis, GivenLevel, Job, Product)):
         assert {word for kind in kinds for word in (kind.kind or "name", *kind.specs())} <= words

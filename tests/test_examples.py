@@ -4,13 +4,14 @@ import pytest
 from pytest import approx
 
 import damperstudio
-from damperstudio.bundle import examples
+from damperstudio.bundle import EXAMPLES, examples
 from damperstudio.cli import main
 from damperstudio.model.units import DEFAULT_UNITS, format_number
 from damperstudio.report import present
 from damperstudio.report.page import View
 from readers import pdf_pages, sheets
 
+HOSPITAL = EXAMPLES / "14-hospital-to-kds.toml"
 # For each kind of study: the path to one of its numbers, and the SI size of the unit that it is shown in.
 NUMBERS = {
     "compare": (lambda r: r["schemes"]["bare"]["base_shear"]["value"], 1e3),
@@ -32,7 +33,23 @@ def shaken(result):
     return next(iter(result["mean"]["buildings"].values()))[result.study.direction]
 
 
-@pytest.mark.parametrize("example", examples(), ids=lambda example: example.path.stem)
+def test_one_command_takes_the_hospital_from_failing_to_passing(tmp_path):
+    saved, report = str(tmp_path / "p.damper"), str(tmp_path / "r.pdf")
+    assert (
+        main(["run", str(HOSPITAL), "--adopt", "Design", "--out", saved])
+        == main(["report", saved, "--out", report])
+        == 0
+    )
+    results, pages = damperstudio.load(saved).results, pdf_pages(report)
+    bare = results["Bare building"]
+    assert not bare["passed"] and bare["levels"]["mce"]["hinges"]["Hospital"]["peak_rotation"].max() > 0.005
+    assert results["Check"]["passed"] and results["Check"].scheme == "Design" and len(results["Schedule"]["types"]) <= 4
+    assert "Passes all" in pages[0] and "How the layout was chosen" in " ".join(pages) and len(pages) <= 14
+
+
+@pytest.mark.parametrize(
+    "example", [each for each in examples() if each.path != HOSPITAL], ids=lambda example: example.path.stem
+)
 def test_an_example(example, tmp_path, capsys):
     saved, report, workbook = (str(tmp_path / name) for name in ("p.damper", "r.pdf", "w.xlsx"))
     assert main(["run", str(example.path), "--out", saved]) == 0

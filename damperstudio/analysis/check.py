@@ -48,6 +48,9 @@ def check_scheme(model: Model, dampers: Sequence[Damper], control: Control) -> C
 
     hinges, frame = hinge_tables(model.buildings), _frame_shears(model, dampers, suite, values, control, notices)
     rules = Rules(model, dampers, suite, values, hinges).table(frame)
+    for rule in rules.values():
+        if rule["rule"] in ("drift", "device_force", "device_stroke", "device_velocity"):
+            rule["by_run"] = _in_each_run(model, suite, rule, by_run)
     levels = {level.name: _level(model, suite, level, dampers, values, by_run, rules) for level in basis.all_levels}
     numbers = {
         "passed": not any(rule["status"] == FAIL for rule in rules.values()),
@@ -56,7 +59,7 @@ def check_scheme(model: Model, dampers: Sequence[Damper], control: Control) -> C
         "scales": {record.name: record.factor for record in suite.records},
         "suite": suite.numbers,
         "runs": [each.name for each in analyses.shaking.runs],
-        "governing": _governing(model, suite, analyses, rules, by_run),
+        "governing": _governing(suite, analyses, rules, by_run),
         "levels": levels,
         "linear": linear_comparison(model, basis.design_spectrum, basis.design_level.factor),
     }
@@ -161,16 +164,27 @@ def _frame_shears(
     return frame
 
 
-def _governing(
-    model: Model, suite: ScaledSuite, analyses: Analyses, rules: Tree, by_run: Mapping[LoadCase, list[Tree]]
-) -> Tree:
+def _runs_of(suite: ScaledSuite, rule: Tree, by_run: Mapping[LoadCase, list[Tree]]) -> list[Tree]:
+    """The peaks of each run in a rule's governing load case."""
+    return by_run[LoadCase(suite.basis.level(rule["level"]).factor, rule["bound"], rule.get("shift", ""))]
+
+
+def _in_each_run(model: Model, suite: ScaledSuite, rule: Tree, by_run: Mapping[LoadCase, list[Tree]]) -> np.ndarray:
+    """(runs,): the peaks, in a rule's governing storey or device, from which its demand is the design value."""
+    runs = _runs_of(suite, rule, by_run)
+    if "damper" in rule:
+        key = rule["rule"].replace("device", "peak")
+        return np.array([run["dampers"][rule["damper"]][key][rule["place"]] for run in runs])
+    building = model.building(rule["building"])
+    drifts = [judged_drift(suite.basis, building, run["buildings"][building.name][rule["axis"]]) for run in runs]
+    return np.array(drifts)[:, rule["storey"] - 1]
+
+
+def _governing(suite: ScaledSuite, analyses: Analyses, rules: Tree, by_run: Mapping[LoadCase, list[Tree]]) -> Tree:
     """The run that adds most to the drift that is nearest to its limit, with its peaks."""
     drifts = [rule for rule in rules.values() if rule["rule"] == "drift"]
     rule = max(drifts, key=lambda rule: (rule.get("ratio", 0), rule["demand"]))
-    peaks = by_run[LoadCase(suite.basis.level(rule["level"]).factor, rule["bound"], rule.get("shift", ""))]
-    building = model.building(rule["building"])
-    own = [judged_drift(suite.basis, building, run["buildings"][building.name][rule["axis"]]) for run in peaks]
-    run = int(np.array(own)[:, rule["storey"] - 1].argmax())
+    peaks, run = _runs_of(suite, rule, by_run), int(rule["by_run"].argmax())
     return {
         **{key: rule[key] for key in ("level", "bound", "shift") if key in rule},
         "run": analyses.shaking.runs[run].name,

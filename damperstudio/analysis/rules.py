@@ -23,6 +23,7 @@ PASS, FAIL, NOT_CHECKED = "pass", "fail", "not checked"
 # The rules whose limit is a least value. Their ratio is the limit over the demand, so that over 1 always fails.
 AT_LEAST = ("records", "cover", "upper_bound")
 _ROUNDING = 1e-9
+_NEAR_ENOUGH = 0.011  # s, at each end of the range of periods
 _BEYOND_THE_PROGRAM = {
     "member_strength": "The members' forces are given, but are not held against their strengths.",
     "ground": "Whether the records come from ground like the site's is for the engineer to judge.",
@@ -60,6 +61,12 @@ class Rules:
         """By a name such as "drift: mce". `frame` has Vh, Vhe and η."""
         found = [rule for level in self.basis.all_levels for rule in self._at_level(level)]
         found += [*self._eta(frame), *self._devices(), *self._of_the_analysis(), *self._of_the_model()]
+        fallen = {rule["level"] for rule in found if rule["rule"] == "collapse"}
+        for rule in found:
+            if rule.get("level") in fallen and rule["status"] == PASS:
+                del rule["limit"]
+                rule.pop("ratio", None)
+                rule |= {"status": NOT_CHECKED, "reason": "Some runs end in a collapse, so their peaks are too small."}
         return {
             ": ".join(filter(None, [r["rule"], ", ".join(r[k] for k in ("level", "role") if k in r)])): r for r in found
         }
@@ -136,6 +143,9 @@ class Rules:
             )
             where = {"level": self.basis.design_level.name, "bound": own["bound"], "building": name, "axis": axis}
             yield self._rule("eta", own["eta"], self.basis.frame_strength, reason=reason, **where)
+            yield self._rule(
+                "frame_design", reason="The frame's own design for ηV is the engineer's, and is not seen here."
+            )
 
     def _devices(self) -> Iterator[Tree]:
         rare, joints = self.basis.rare_level, self.basis.level_for_connections
@@ -167,7 +177,11 @@ class Rules:
         yield self._rule("records", self.suite.size, least or code.least_records, reason=unset)
         matched = any(record.matched_from for record in self.suite.records)
         wanted = basis.model_copy(update={"cover": None}) if basis.code == "kds" else basis
-        if basis.code == "kds" and self.suite.paired and basis.pair_measure != code.measure:
+        low, high = np.multiply(code.period_factors, list(self.suite.numbers["fundamental"].values()))
+        given = self.suite.numbers["period_range"]
+        if basis.code == "kds" and (given[0] > low + _NEAR_ENOUGH or given[1] < high - _NEAR_ENOUGH):
+            yield self._rule("cover", reason="The range of periods that is given leaves out a part of the code's.")
+        elif basis.code == "kds" and self.suite.paired and basis.pair_measure != code.measure:
             yield self._rule("cover", reason="The suite is scaled by another measure of a pair than the code's.")
         else:
             yield self._rule("cover", self.suite.numbers["least_cover"], wanted.cover_for(self.suite.paired, matched))

@@ -1,15 +1,17 @@
 """Reads a maker's catalogue from CSV, text or a workbook: headings with their units, then a row a device."""
 
 import re
+from itertools import zip_longest
 from pathlib import Path
 
 from damperstudio.io.cells import Rows, decimal_marks, is_workbook, read_number, read_workbook
 from damperstudio.io.files import file_item, read_bytes
-from damperstudio.io.storey_grid import split_text, split_unit
+from damperstudio.io.storey_grid import is_value, split_text, split_unit
 from damperstudio.io.text import decode
 from damperstudio.model.errors import InputError
 from damperstudio.model.products import Product
-from damperstudio.model.quantities import has_factor
+from damperstudio.model.quantities import has_factor, is_unit_of
+from damperstudio.model.units import FORCE, LENGTH
 
 _MOST_BYTES = 5_000_000
 # What a heading has in it, by key. They are tried in this order, and a column that matches none is passed over.
@@ -59,6 +61,10 @@ def _products(rows: Rows, item: str, separator: str) -> list[Product]:
             item, 'has no row of headings such as "Model", "Coefficient (kN·(s/m)^0.4)", "Force (kN)" and "Stroke (mm)"'
         )
     headings, columns = rows[start], dict[str, int]()
+    units = [cell.strip("()[]-– ") for cell in next(iter(rows[start + 1 :]), ())]
+    if not any(map(is_value, units)) and any(is_unit_of(unit, FORCE, LENGTH) for unit in units):  # a row of units
+        headings = [f"{name} ({unit})" if unit else name for name, unit in zip_longest(headings, units, fillvalue="")]
+        start += 1
     for index, heading in enumerate(headings):
         if (key := _key_of(heading)) in columns:
             raise InputError(
@@ -85,6 +91,8 @@ def _products(rows: Rows, item: str, separator: str) -> list[Product]:
             if any(row[len(headings) :]):
                 raise ValueError("has more cells than there are headings")
             cells = {key: row[index] for key, index in columns.items() if index < len(row) and row[index]}
+            if re.fullmatch(r"(?i)(sub|grand )?totals?:?|sum|합계|소계", cells.get("name", "")):
+                continue
             if len(cells) == 1 and not any(map(str.isdigit, cells.get("size", ""))) and sum(map(bool, row)) == 1:
                 continue  # a remark, or the title of a range
             keys = {

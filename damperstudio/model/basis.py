@@ -301,6 +301,8 @@ class Basis(Item):
             yield "its starting values are not taken from the code's text; check each against your edition"
         if self.code == "kds" and not isinstance(self.design_spectrum, KdsSpectrum):
             yield "its design spectrum is not that of KDS; the levels' factors take it as two thirds of the MCE"
+        if not any(level.drift_limit for level in self.all_levels):
+            yield "none of its levels has a drift_limit, so no drift is checked"
         for level in self.all_levels:
             usual = self.code_levels.get(level.name) if self.code == "kds" else None
             if usual and (level.factor < usual.factor or (level.drift_limit or 0) > (usual.drift_limit or 1)):

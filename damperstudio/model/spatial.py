@@ -231,6 +231,10 @@ class FrameBuilding(RigidFloorBuilding):
         edges = np.r_[0, np.cumsum(self.bays_x if axis == "x" else self.bays_y)]
         return edges - edges[-1] / 2
 
+    def grid_name(self, axis: str, index: int) -> str:
+        """Of a row of columns: A, B and so on along x, and 1, 2 along y."""
+        return str(index + 1) if axis == "y" else f"{'' if index < 26 else chr(64 + index // 26)}{chr(65 + index % 26)}"
+
     def line_index(self, direction: str, position: float) -> int:
         """Which of the frames that run along `direction` is at `position`. Raises ValueError."""
         across = self.grid("y" if direction == "x" else "x")

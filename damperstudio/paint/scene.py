@@ -62,7 +62,7 @@ def paint_scene(
                 box.translate(0, line)
             names.append(box)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-        elif label.role in ("level", "point", "grid", "mark"):
+        elif label.role in ("level", "point", "grid", "mark", "span"):
             _paint_tag(painter, QPointF(x, y), label, names, colours)
         elif label.role != "storey":
             _paint_centre(painter, QPointF(x, y), label, colours)
@@ -118,6 +118,8 @@ def _paint_tag(painter: QPainter, point: QPointF, label: Label, taken: list[QRec
         taken.append(box)
         if label.role == "mark":
             painter.setPen(QColor(colours.text))
+        if label.role == "span":
+            painter.fillRect(box, QColor(colours.base))
         if label.role == "grid":
             painter.setBrush(QColor(colours.base))
             painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)

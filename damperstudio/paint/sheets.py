@@ -28,6 +28,7 @@ STYLES = {
     "strong": (11, True, LIGHT.text, 4, 0),
     "good": (12, True, LIGHT.good, 6, 0),
     "bad": (12, True, LIGHT.error, 6, 0),
+    "caution": (11, True, LIGHT.warning, 4, 0),
     "small": (10, False, "#414b56", 4, 0),
 }
 _PADDING = 5.0
@@ -50,7 +51,7 @@ class Sheets:
     def add(self, block: Block, following: Block | None = None) -> None:
         if isinstance(block, Text):
             # A heading needs less room under it if plain words follow.
-            self._text(block, 60 * (block.style == "chapter" and getattr(following, "style", "") == "body"))
+            self._text(block, 130 * (block.style == "chapter" and getattr(following, "style", "") == "body"))
         elif isinstance(block, Table):
             self._table(block)
         elif isinstance(block, Pictures):

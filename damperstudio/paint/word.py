@@ -24,6 +24,7 @@ from damperstudio.report.page import Figure, Table
 from damperstudio.version import __version__
 
 _POINTS, _MILLIMETRES = 0.75, 25.4 / 96  # in a pixel of the PDF's layout
+_ROWS_TOGETHER = 14  # a table of so many stays on one page
 _SHARPNESS = 3  # a picture's pixels, to one of those
 _HEADINGS = {"title": "Title", "chapter": "Heading 1", "section": "Heading 2"}
 
@@ -67,8 +68,12 @@ def _blank(document: Document) -> Any:
     normal.element.get_or_add_rPr().get_or_add_rFonts().set(qn("w:eastAsia"), "Malgun Gothic")
     footer = section.footer.paragraphs[0]
     footer.add_run(f"{document.title} · Damper Studio {__version__} · ")
-    _field_mark(footer, "begin", "PAGE")
-    _field_mark(footer, "end")
+    for field, after in (("PAGE", " / "), ("NUMPAGES", "")):
+        _field_mark(footer, "begin", field)
+        _field_mark(footer, "end")
+        footer.add_run(after)
+    # Word then fills in the pages of the contents as it opens the file.
+    word.settings.element.find(qn("w:compat")).addprevious(OxmlElement("w:updateFields", {qn("w:val"): "true"}))
     return word
 
 
@@ -112,9 +117,14 @@ def _add_table(word: Any, table: Table, units: UnitSystem) -> None:
     texts, worded = table_texts(table, units)
     for number, widths in enumerate(column_groups(texts)):
         if table.title:
-            _add_text(word, Text(f"{table.title} (continued)" if number else table.title, "label"))
+            caption = word.add_paragraph(
+                f"{table.title} (continued)" if number else table.title, "Caption"
+            ).paragraph_format
+            caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(8), Pt(2)
         grid = word.add_table(len(texts), len(widths), "Table Grid")
         grid.autofit = False
+        grid._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins := OxmlElement("w:tblCellMar"))
+        margins.extend(OxmlElement(f"w:{side}", {qn("w:w"): "30", qn("w:type"): "dxa"}) for side in ("left", "right"))
         grid.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
         for column, width in zip(grid.columns, widths.values(), strict=True):
             column.width = Mm(width * _MILLIMETRES)
@@ -124,7 +134,7 @@ def _add_table(word: Any, table: Table, units: UnitSystem) -> None:
                 cell.width, paragraph = Mm(width * _MILLIMETRES), cell.paragraphs[0]
                 paragraph.paragraph_format.space_after, paragraph.paragraph_format.keep_with_next = (
                     0,
-                    index < 2 < len(texts),
+                    index < min(len(texts) - 1, _ROWS_TOGETHER),
                 )
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if worded[place] else WD_ALIGN_PARAGRAPH.RIGHT
                 _add_run(paragraph, own[place], 7, not index, RESULT_COLOURS.get(own[place], LIGHT.text))

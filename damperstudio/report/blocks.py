@@ -18,9 +18,9 @@ class Text:
     """
 
     words: str
-    style: Literal["title", "chapter", "appendix", "section", "label", "body", "strong", "good", "bad", "small"] = (
-        "body"
-    )
+    style: Literal[
+        "title", "chapter", "appendix", "section", "label", "body", "strong", "good", "bad", "caution", "small"
+    ] = "body"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.site import across
 from damperstudio.model.spatial import FrameBuilding, PlanBuilding, RigidFloorBuilding
-from damperstudio.report.shapes import Device, Label, Member, Panel, Scene
+from damperstudio.report.shapes import Device, Label, Lines, Member, Panel, Scene
 
 Plan = tuple[float, float]
 
@@ -221,6 +221,25 @@ class FrameBlock(Block):
         ]
         for ends in beams:
             yield Member(self.name, "column", np.array([self.at(self.storeys, *end) for end in ends]))
+
+    def draw(self, scene: Scene, view: str) -> None:
+        """With its grid lines' names, as its members have them, and the spans between."""
+        super().draw(scene, view)
+        scene.labels = [
+            label for label in scene.labels if label.role != "name" or label.text != self.name or view == "3D"
+        ]
+        reach = 0.12 * self.half.max()
+        for axis in {"Plan": "xy", "Elevation x": "x", "Elevation y": "y"}.get(view, ""):
+            edge = -self.half[across(axis)] - reach if view == "Plan" else 0.0
+            points = np.array([self.at(0, *in_plan(axis, each, edge)) for each in self.building.grid(axis)])
+            role = "grid" if view == "Plan" else "point"
+            scene.labels += [Label(self.building.grid_name(axis, k), role, point) for k, point in enumerate(points)]
+            spans = (
+                Label(f"{np.linalg.norm(b - a):.4g} m", "span" if view == "Plan" else "point", (a + b) / 2)
+                for a, b in pairwise(points)
+            )
+            scene.labels += spans
+            scene.lines.append(Lines(self.name, "faint", points[None, [0, -1]]))
 
     def _extent(self, damper: Damper) -> tuple[float, float]:
         if isinstance(damper, StoreyDamper) and damper.bay:

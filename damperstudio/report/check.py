@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from damperstudio.model.basis import Basis, Level, takes_pairs
-from damperstudio.model.dampers import BARE
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.units import ACCELERATION, FORCE, LENGTH, NUMBER, PERCENT, ROTATION, TIME, VELOCITY
@@ -16,11 +15,14 @@ from damperstudio.report.page import GREY, INK, Axis, Column, Curve, Figure, Pag
 from damperstudio.report.profiles import limit_line
 from damperstudio.report.rules import (
     NO_CLAIM,
+    RULES,
     as_checks,
     bound_in_words,
+    case_in_words,
     level_title,
     outcome_in_words,
-    rules_table,
+    rule_title,
+    rules_tables,
     unchecked_table,
 )
 
@@ -35,9 +37,9 @@ def present(result: Result, view: View) -> Page:
         "Drift": list(parts.drift_figures(name))[-4:],
         "Hinges": list(parts.rotation_figures(name)),
         "Dampers": list(parts.device_figures()),
-        "Suite": [parts.suite_figure()],
+        "Suite": [parts.suite_figure(), parts.cover_figure()],
     }
-    tables = [rules_table(result, result.inputs), unchecked_table(result, view.units), *parts.tables()]
+    tables = [*rules_tables(result, result.inputs), unchecked_table(result, view.units), *parts.tables()]
     return Page(
         [*outcome_in_words(result, result.inputs, view.units), NO_CLAIM],
         {title: figures for title, figures in tabs.items() if figures},
@@ -70,7 +72,7 @@ class CheckParts:
         yield from [self.frame_table()] if "frame" in self.check else ()
         yield from [self.device_table()] if self.model.dampers else ()
         yield self.suite_table()
-        yield self.run_table()
+        yield from self.run_tables()
 
     def drifts(self, level: str, building: str, axis: str, check: Mapping[str, Any] | None = None) -> np.ndarray:
         """(storeys,): the design values that are held against the limit, at the worst bound."""
@@ -85,23 +87,23 @@ class CheckParts:
 
     def drift_figures(self, building: str) -> Iterator[Figure]:
         storeys = np.arange(1, self.model.building(building).storeys + 1)
-        for level in self.basis.all_levels:
+        for words, level in self._distinct_levels():
             curves = []
             for colour, axis in enumerate(self._axes(building)):
                 if self.bare:
                     bare = self.drifts(level.name, building, axis, self.bare)
-                    curves.append(Curve(f"{BARE}, {axis}", bare, storeys, GREY, ("marked", "line")[colour]))
+                    curves.append(Curve(f"no dampers, {axis}", bare, storeys, GREY, ("marked", "line")[colour]))
                 curves.append(
                     Curve(f"along {axis}", self.drifts(level.name, building, axis), storeys, colour, "marked")
                 )
-            title = self._titled(f"Storey drift, {level_title(level.name)}", building)
+            title = self._titled(f"Storey drift, {words}", building)
             figure = Figure(title, Axis("Drift ratio", PERCENT, from_zero=True), _STOREY, curves)
             yield limit_line(figure, level.drift_limit) if level.drift_limit else figure
 
     def drift_table(self, building: str) -> Table:
         columns = [
-            Column(f"{level_title(level.name)}, {axis}", self.drifts(level.name, building, axis)[::-1], PERCENT)
-            for level in self.basis.all_levels
+            Column(f"{words}, along {axis}", self.drifts(level.name, building, axis)[::-1], PERCENT)
+            for words, level in self._distinct_levels()
             for axis in self._axes(building)
         ]
         storeys = Column("Storey", range(self.model.building(building).storeys, 0, -1))
@@ -109,16 +111,14 @@ class CheckParts:
         return Table(self._titled("Storey drift at each level", building), [storeys, *columns], note, digits=3)
 
     def bound_table(self) -> Table:
+        titles = {level: words for words, level in self._distinct_levels()}
         rows = [
-            (level, bound_in_words(bound) if self.model.dampers else BARE, own)
-            for level in self.basis.all_levels
+            (level, bound_in_words(bound) if self.model.dampers else "no dampers", own)
+            for level in titles
             for bound, own in self.check["levels"][level.name]["bounds"].items()
         ]
         if self.bare:
-            rows += [
-                (level, "no dampers", self.bare["levels"][level.name]["bounds"]["nominal"])
-                for level in self.basis.all_levels
-            ]
+            rows += [(level, "no dampers", self.bare["levels"][level.name]["bounds"]["nominal"]) for level in titles]
         rows.sort(key=lambda row: self.basis.all_levels.index(row[0]))
 
         def largest(key: str, storeys: slice = slice(None)) -> list[float]:
@@ -128,7 +128,7 @@ class CheckParts:
             ]
 
         columns = [
-            Column("Level", [level_title(level.name) for level, *_ in rows]),
+            Column("Level", [titles[level] for level, *_ in rows]),
             Column("Dampers", [words for _, words, _ in rows]),
             Column("Drift", largest("judged_drift_ratio"), PERCENT),
             Column("Allowable", np.array([level.drift_limit for level, *_ in rows], float), PERCENT),
@@ -158,11 +158,14 @@ class CheckParts:
                 yield Figure(title, Axis("Largest in the storey", ROTATION, from_zero=True), _STOREY, curves)
 
     def _distinct_levels(self) -> list[tuple[str, Level]]:
-        """Levels of one strength have the same response, and so go together."""
+        """Levels of one strength have the same response, and so go together, under the least allowable drift."""
         alike: dict[float, list[Level]] = {}
         for level in self.basis.all_levels:
             alike.setdefault(level.factor, []).append(level)
-        return [(", ".join(level_title(each.name) for each in levels), levels[0]) for levels in alike.values()]
+        return [
+            (", ".join(level_title(each.name) for each in levels), min(levels, key=lambda each: each.drift_limit or 1))
+            for levels in alike.values()
+        ]
 
     def frame_table(self) -> Table:
         rows = [(name, axis, own) for name, axes in self.check["frame"].items() for axis, own in axes.items()]
@@ -213,9 +216,9 @@ class CheckParts:
             Column("Connection force", [factor * joints[d.name]["peak_force"][p] for d, p in places], FORCE),
         ]
         note = (
-            "Of one device along its axis, at the worst bound. The stroke is each way from rest. Its brace and "
-            f"connections must stay elastic under the last column: {factor:g} times the force at "
-            f"{level_title(basis.level_for_connections.name)}."
+            "Of one device along its axis, each at its own worst bound: as a rule, the upper for force and the lower "
+            "for stroke and velocity. The stroke is each way from rest. Its brace and connections must stay elastic "
+            f"under the last column: {factor:g} times the force at {level_title(basis.level_for_connections.name)}."
         )
         return Table(f"Demands on each damper, {level_title(basis.rare_level.name)}", columns, note, digits=3)
 
@@ -223,6 +226,26 @@ class CheckParts:
         suite = self.check["suite"]
         measure = f"mean {MEASURE_WORDS[self.basis.pair_measure]}" if takes_pairs(self.model) else "mean"
         return replace(suite_figure(suite, measure), title="The scaled suite against the design spectrum")
+
+    def cover_figure(self) -> Figure:
+        suite = self.check["suite"]
+        periods, (low, high) = suite["periods"], suite["period_range"]
+        inside = (periods >= low) & (periods <= high)
+        periods, ratios = periods[inside], (suite["mean"] / suite["target"])[inside]
+        curves = [
+            Curve("the suite", periods, ratios, 0),
+            Curve("the least allowed", periods[[0, -1]], np.full(2, suite["cover"]), INK, "dashed"),
+            Curve(
+                f"lowest, at {periods[ratios.argmin()]:.2f} s",
+                periods[[ratios.argmin()]],
+                ratios.min(keepdims=True),
+                1,
+                "points",
+            ),
+        ]
+        return Figure(
+            "Mean spectrum over the design spectrum", Axis("Period", TIME), Axis("Ratio", from_zero=True), curves
+        )
 
     def suite_table(self) -> Table:
         records = self.check["suite"]["records"]
@@ -239,18 +262,33 @@ class CheckParts:
         ]
         return Table("Ground motions and their scale factors", columns, digits=3)
 
-    def run_table(self) -> Table:
+    def run_tables(self) -> Iterator[Table]:
+        """The peaks that each governing design value comes from, and each run's own worst drift."""
+        runs, seen = self.check["runs"], dict[bytes, Tree]()
+        for rule in (rule for rule in self.check["rules"].values() if "by_run" in rule):
+            seen.setdefault(rule["by_run"].tobytes(), rule)
+        columns = [
+            Column(rule_title(rule), [*rule["by_run"], rule["demand"]], RULES[rule["rule"]].dimension)
+            for rule in seen.values()
+        ]
+        places = [f"{rule_title(rule)}: {case_in_words(rule, self.model)}." for rule in seen.values()]
+        places += ["The first record of a run acts along x, and the second along y."] * takes_pairs(self.model)
+        yield Table(
+            "Each run's peak in the governing storey or damper",
+            [Column("Run", [*runs, "Design value"]), *columns],
+            " ".join(places),
+            3,
+        )
         columns = [
             Column(f"{words}, {bound}" if self.model.dampers else words, own["by_run"]["peak_drift_ratio"], PERCENT)
             for words, level in self._distinct_levels()
             for bound, own in self.check["levels"][level.name]["bounds"].items()
         ]
         note = (
-            "In each run's worst storey and direction. A design value is the mean in one storey, and so is lower than "
-            "the mean of a column."
+            "The worst storey and direction differ from run to run, so the mean of a column is more than the design "
+            "value."
         )
-        note += " The first record of a run acts along x, and the second along y." * takes_pairs(self.model)
-        return Table("Peak drift in each run", [Column("Run", self.check["runs"]), *columns], note, digits=3)
+        yield Table("Each run's largest drift, in any storey and direction", [Column("Run", runs), *columns], note, 3)
 
 
 def suite_figure(suite: Mapping[str, Any], mean: str = "mean", period_range: Any = None) -> Figure:

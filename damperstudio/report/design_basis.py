@@ -43,6 +43,27 @@ def basis_in_words(basis: Basis, model: Model, units: UnitSystem) -> str:
     )
 
 
+def site_in_words(basis: Basis) -> Iterator[str]:
+    """What the engineer has said of the ground, where KDS has a rule that turns on it."""
+    if isinstance(spectrum := basis.design_spectrum, KdsSpectrum):
+        yield (
+            "The engineer has chosen S and the site class, from the seismic zone or map and from the site "
+            "investigation."
+        )
+        if spectrum.fa or spectrum.fv:
+            yield "The engineer has given the site factors, in place of the code's."
+        if spectrum.site == "S5":
+            yield (
+                "The depth to rock is not known, so the code's Fa and Fv are raised by a tenth (4.2.2)."
+                if spectrum.rock_depth_unknown
+                else "The depth to rock is taken as known. If it were not, Fa and Fv would be a tenth higher (4.2.2)."
+            )
+        if spectrum.deep_stiff_soil:
+            yield (
+                "Rock is deeper than 20 m, under soil of Vs ≥ 360 m/s, so the code's Fv is lowered by a fifth (4.2.2)."
+            )
+
+
 def spectrum_figure(basis: Basis) -> Figure:
     spectrum, periods = basis.design_spectrum, np.linspace(0, _LONGEST_PERIOD, 301)
     if isinstance(spectrum, TableSpectrum):
@@ -96,14 +117,14 @@ def levels_table(basis: Basis) -> Table:
 
 
 def assumptions_table(basis: Basis, model: Model, units: UnitSystem) -> Table:
-    subjects, choices, reasons = zip(*_assumptions(basis, takes_pairs(model), units), strict=True)
+    subjects, choices, reasons = zip(*_assumptions(basis, model, units), strict=True)
     columns = [Column("Subject", subjects), Column("Taken as", choices), Column("Why it is an assumption", reasons)]
     return Table(
         "Assumptions, where the code leaves a choice", columns, "The engineer can change each in the design basis."
     )
 
 
-def _assumptions(basis: Basis, paired: bool, units: UnitSystem) -> Iterator[tuple[str, str, str]]:
+def _assumptions(basis: Basis, model: Model, units: UnitSystem) -> Iterator[tuple[str, str, str]]:
     is_kds = basis.code == "kds"
 
     def reason(of_kds: str) -> str:
@@ -112,7 +133,7 @@ def _assumptions(basis: Basis, paired: bool, units: UnitSystem) -> Iterator[tupl
     if is_kds and (limit := basis.level(LIFE_SAFETY).drift_limit):
         why = "Chapter 17 points to 15.4, which has none. Table 8.2-1 is used, unless the engineer gives another."
         yield "Life-safety drift", units.text(limit, PERCENT), why
-    if paired:
+    if takes_pairs(model):
         where = "At the worst edge of the plan" if basis.drift_at == "edges" else "At the mass centre"
         yield "Storey drift", where, reason("Clause 7.2.8.1 says where for static analysis only.")
         mean = (
@@ -124,15 +145,16 @@ def _assumptions(basis: Basis, paired: bool, units: UnitSystem) -> Iterator[tupl
         shift = f"Mass shifted by ±{units.text(basis.mass_shift, PERCENT)} of the width, along x and y in turn"
         why = reason("Clause 7.2.6.4 asks for 5 % in the static method only.")
         yield "Accidental torsion", shift if basis.mass_shift else "Not included", why
-    secant = {
-        "both_peaks": "Forces at the two peak strokes, over the sum of those strokes",
-        "largest_peak": "Peak force over peak stroke",
-    }[basis.effective_stiffness]
-    yield (
-        "Effective stiffness of a steel or friction damper",
-        secant,
-        reason("It stands in for equation 17.4-2, and is not taken from it."),
-    )
+    if any(damper.kind in ("steel", "friction") for damper in model.dampers):
+        secant = {
+            "both_peaks": "Forces at the two peak strokes, over the sum of those strokes",
+            "largest_peak": "Peak force over peak stroke",
+        }[basis.effective_stiffness]
+        yield (
+            "Effective stiffness of a steel or friction damper",
+            secant,
+            reason("It stands in for equation 17.4-2, and is not taken from it."),
+        )
     level = level_title(basis.level_for_connections.name)
     connections = f"{basis.rules.connection_factor:g} × the design force at {level}, worst bound"
     yield "Connection force", connections, reason("Clause 17.2.2 does not name one level or bound.")

@@ -33,7 +33,7 @@ from damperstudio.report.rules import (
     bound_in_words,
     level_title,
     outcome_in_words,
-    rules_table,
+    rules_tables,
     unchecked_table,
 )
 
@@ -82,10 +82,10 @@ class LayoutPage:
             )
             parts = CheckParts(self.check, designed, self.view)
             tabs["Levels"] = list(parts.drift_figures(building_axes(model)[selectors[-1].chosen][0]))[-4:]
-            tables += [rules_table(self.check, model), unchecked_table(self.check, self.view.units)]
+            tables += [*rules_tables(self.check, model), unchecked_table(self.check, self.view.units)]
         if self.check and "other_records" in result:
             tabs["Other records"] = [self._other_records_figure()]
-            tables.append(self._other_records_table())
+            tables.append(self.other_records_table())
         return Page(list(self._words()), tabs, tables, selectors, proposal=self.name, checks=list(self._checks()))
 
     def _checks(self) -> Iterator[Check]:
@@ -132,12 +132,22 @@ class LayoutPage:
         yield f"Without these dampers, the largest demand is {result['without']['ratio']:.2f} times its limit."
         if (uniform := result.get("uniform")) and uniform["met"] and result["met"]:
             saving = text(1 - result["objective"] / (uniform["objective"] or 1), PERCENT, 2)
-            yield f"The design needs {saving} less than one size in every bay."
+            yield (
+                f"The design costs {saving} less than one size in every bay."
+                if self.study.minimise == "cost"
+                else f"Its total size is {saving} less than that of one size in every bay."
+            )
         if (others := result.get("other_records")) and "ratio" in others:
             yield (
                 f"Under {others['count']} ground motions that it was not sized for, scaled to be as strong, its drift "
                 f"at {level_title(others['level'])} is {others['ratio']:.2f} times the limit."
             )
+            if others["ratio"] > 1 - self.study.reserve:
+                yield (
+                    "So under other records it may not keep its reserve."
+                    if others["ratio"] <= 1
+                    else "So under other records it may fail."
+                )
         if others and others["collapses"]:
             yield f"It COLLAPSES in {others['collapses']} of those runs."
 
@@ -200,9 +210,12 @@ class LayoutPage:
         )
         return Figure(f"Runs at {level_title(others['level'])}, {bound_in_words(others['bound'])}", *axes, curves)
 
-    def _other_records_table(self) -> Table:
+    def other_records_table(self) -> Table:
         others = self.result["other_records"]
-        columns = [Column("Run", others["runs"]), Column("Peak drift", others["by_run"]["peak_drift_ratio"], PERCENT)]
+        columns = [
+            Column("Run", others["runs"]),
+            Column("Largest drift", others["by_run"]["peak_drift_ratio"], PERCENT),
+        ]
         return Table("Runs under records that the design was not sized for", columns)
 
     def summary_table(self) -> Table:

@@ -41,7 +41,7 @@ METHODS = {
     "the records, and the worst storey is held against the limit. Added damping is the inherent ratio of the leading "
     "bare mode, times the dampers' energy over that of the inherent damping.",
     "check": (
-        "Each record, or pair, is first fitted to the design spectrum in logarithms; then all are scaled alike until "
+        "Each record, or pair, is scaled in amplitude to fit the design spectrum best; then all are scaled alike until "
         "their mean covers it over the range of periods. A level multiplies those scales by its factor. The suite is "
         "run at each level, at nominal properties and at both bounds, and each rule takes the worst of the three."
     ),

@@ -22,6 +22,7 @@ from damperstudio.report.design_basis import (
     assumptions_table,
     basis_in_words,
     levels_table,
+    site_in_words,
     spectrum_figure,
 )
 from damperstudio.report.document import study_blocks
@@ -29,7 +30,7 @@ from damperstudio.report.elevations import damper_elevations
 from damperstudio.report.layout import LayoutPage
 from damperstudio.report.methods import ASSUMPTIONS, METHODS
 from damperstudio.report.page import Column, Table, View
-from damperstudio.report.rules import NO_CLAIM, level_title, outcome_in_words, rules_table, unchecked_table
+from damperstudio.report.rules import NO_CLAIM, level_title, outcome_in_words, rules_tables, unchecked_table
 from damperstudio.report.scene import build_scene, views_of
 from damperstudio.report.schedule import link_table, type_examples
 from damperstudio.report.specification import demand_table, law_table, test_tables
@@ -73,12 +74,13 @@ class _Package:
             ("Comparison with a linear analysis", self._linear()),
             ("Damper specification, tests and review", self._specification()),
         ):
+            blocks += [NewPage()] * (title.startswith("Damper specification") and bool(self.schedule))
             blocks += [Text(title, "chapter"), *own] if (own := list(chapter)) else []
         appendices = [("Methods and assumptions", list(self._methods()))]
         if self.job.appendices:
             others = [name for name in self.project.study_names if name not in (*self.sources, self.sizing)]
             appendices += [
-                ("Results of each run", [self.parts.run_table()]),
+                ("Results of each run", [*self.parts.run_tables(), *self._other_records()]),
                 ("Link properties", [link_table(self.schedule)] if self.schedule else []),
                 ("Other studies", [block for name in others for block in study_blocks(self.project, name, self.view)]),
             ]
@@ -109,11 +111,11 @@ class _Package:
         verdict, *not_checked = outcome_in_words(self.check, self.model, self.units)
         yield Text(f"Verdict on {subject}", "label")
         yield Text(verdict, "good" if self.check["passed"] else "bad")
-        yield from (Text(words, "strong") for words in not_checked)
+        yield from (Text(words, "caution") for words in not_checked)
         if count := len(warnings(self.project)):
             yield Text(f"There are warnings to read after the contents: {count}.", "strong")
         yield Text(f"{tables.scheme_in_words(self.model, self.schedule, self.bare, self.units)} {NO_CLAIM}")
-        yield rules_table(self.check, self.model)
+        yield from rules_tables(self.check, self.model)
         yield unchecked_table(self.check, self.units)
 
     def _warnings(self) -> Iterator[Block]:
@@ -124,6 +126,7 @@ class _Package:
 
     def _basis(self) -> Iterator[Block]:
         yield Text(basis_in_words(self.basis, self.model, self.units))
+        yield from map(Text, site_in_words(self.basis))
         yield levels_table(self.basis)
         yield Pictures([spectrum_figure(self.basis)], across=1, height=200)
         yield assumptions_table(self.basis, self.model, self.units)
@@ -142,6 +145,9 @@ class _Package:
 
     def _dampers(self) -> Iterator[Block]:
         if not self.schedule:
+            yield from [Text("The building collapses with this scheme, so no device is specified.", "bad")] * bool(
+                self.bare
+            )
             return
         types = self.schedule["dampers"]
         yield law_table(self.schedule, type_examples(self.schedule), self.units)
@@ -167,7 +173,7 @@ class _Package:
         views = [view for view in views_of(model.buildings) if view in ("3D", "Plan")] or ["Elevation x"]
         colour = self.view.colour(self.scheme)
         yield Pictures(
-            [Drawing(view, build_scene(model.buildings, model.dampers, view), colour) for view in views], height=230
+            [Drawing(view, build_scene(model.buildings, model.dampers, view), colour) for view in views], height=260
         )
         for building in model.buildings:
             yield from tables.building_tables(building, model, self.units)
@@ -202,7 +208,7 @@ class _Package:
         )
         if any(record.matched_from for record in self.model.records):
             yield Text("The records have been spectrally matched to the design spectrum.")
-        yield Pictures([self.parts.suite_figure()], across=1, height=240)
+        yield Pictures([self.parts.suite_figure(), self.parts.cover_figure()], height=270)
         yield self.parts.suite_table()
         yield tables.source_table(self.model)
         used = {record.bundled or record.matched_from for record in self.model.records}
@@ -228,7 +234,7 @@ class _Package:
             f"{level_title(governing['level'])}."
         )
         for name in self.model.names("building"):
-            yield Pictures(list(self.parts.drift_figures(name)), across=3, height=260)
+            yield Pictures(figures := list(self.parts.drift_figures(name)), across=2 + (len(figures) == 3), height=280)
             yield self.parts.drift_table(name)
         yield self.parts.bound_table()
         for name in self.model.names("building"):
@@ -256,17 +262,23 @@ class _Package:
     def _specification(self) -> Iterator[Block]:
         if self.schedule:
             examples = type_examples(self.schedule)
-            yield Text("This chapter stands on its own, for a maker to quote from.")
+            yield Text(
+                "This chapter is for a maker to quote from. The engineer adds each device's length, ends and finish."
+            )
             yield replace(law_table(self.schedule, examples, self.units), title="Types to supply")
             yield demand_table(self.schedule, examples)
-            yield from test_tables(self.schedule, self.units)
+            yield from test_tables(self.schedule, examples, self.units)
             yield Text(
                 "The plans for quality control and inspection, and the reviewers' findings, are to be added by the "
                 "engineer."
             )
 
+    def _other_records(self) -> Iterator[Block]:
+        if self.sizing and "other_records" in (result := self.project.results[self.sizing]):
+            yield LayoutPage(result, self.view).other_records_table()
+
     def _methods(self) -> Iterator[Block]:
-        yield from map(Text, ASSUMPTIONS)
+        yield from map(Text, ASSUMPTIONS[1:])
         used = {"history": "Time history", "check": "Design check"}
         used |= {"members": "Member forces"} if self.members else {}
         used |= {"layout": "Choice of the layout"} if self.sizing else {}

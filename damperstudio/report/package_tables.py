@@ -15,9 +15,30 @@ from damperstudio.model.studies.sizing import SizingStudy
 from damperstudio.model.units import ACCELERATION, FORCE, GRAVITY, LENGTH, MEMBER_MOMENT, PERCENT, TIME, UnitSystem
 from damperstudio.report.inputs import in_words, level_tables
 from damperstudio.report.page import GREY, INK, Axis, Column, Curve, Figure, Table
-from damperstudio.report.rules import level_title, ranked, rule_title
+from damperstudio.report.rules import level_title, ranked, ratio_text, rule_title
 from damperstudio.report.undamped import undamped_table
 
+_FRAME = (
+    "Its floors are rigid in their planes and its bases fixed. Members lie on their centre lines, with no panel zones "
+    "or shear strain. The floor load bears on the beams, and the rest of a floor's weight on the columns."
+)
+_IMPORTED = (
+    "Its members, floors, supports and stiffness modifiers are those of its file, apart from what is listed as ignored."
+)
+_HINGES = (
+    "A hinge is rigid until its plastic moment, which is as given or is Z·Fy, and then hardens with no loss of "
+    "strength. In a steel column Z·Fy is reduced for the axial force under gravity alone, and the two axes do not "
+    "interact: that overstates a column beside dampers, or at a corner."
+)
+_MEMBER_TABLES = (
+    ("column", "Axial forces in the columns", {"compression": "Compression", "tension": "Tension"}),
+    (
+        "column",
+        "Shears and moments in the columns",
+        {"shear": "Major shear", "weak_shear": "Minor shear", "moment": "Major moment", "weak_moment": "Minor moment"},
+    ),
+    ("brace", "Axial forces in the frame's braces", {"compression": "Compression", "tension": "Tension"}),
+)
 MEASURES = {
     "srss": "SRSS is the root of the sum of the squares of the two components' spectra.",
     "rotd50": "RotD50 is the median of a pair's spectra along every direction in plan.",
@@ -34,12 +55,8 @@ def scheme_in_words(model: Model, schedule: Result | None, bare: Result | None, 
     words = f"The scheme has {count} devices ({kinds}); the number of types is {len(schedule['types'])}."
     if bare["passed"]:
         return f"{words} The building passes the same checks without them."
-    worst = ranked(bare)[0]
-    return f"{words} Without them the building fails" + (
-        f", at worst by a ratio of {worst['ratio']:.2f} ({rule_title(worst)})."
-        if "ratio" in worst
-        else ": it collapses."
-    )
+    failed = "; ".join(f"{rule_title(r)} {ratio_text(r)}".strip() for r in ranked(bare) if r["status"] == "fail")
+    return f"{words} Without them the building fails, with these ratios: {failed}."
 
 
 def aim_in_words(study: SizingStudy, units: UnitSystem) -> str:
@@ -74,6 +91,10 @@ def building_in_words(building: Building, check: Result, units: UnitSystem) -> s
         )
     else:
         words.append("Its storeys can yield." if building.yields else "It is modelled as elastic.")
+    if building.has_members:
+        words.append(_IMPORTED if building.model_file else _FRAME)
+    if table:
+        words.append(_HINGES)
     words.append("P-delta is not included." if "p_delta" in check["rules"] else "P-delta is included.")
     ratio = " to ".join(dict.fromkeys(text(float(each(damping.ratio)), PERCENT) for each in (np.min, np.max)))
     if isinstance(damping, RayleighDamping):
@@ -119,7 +140,11 @@ def source_table(model: Model) -> Table:
         Column("First component" if width == 2 else "Record", [record.name for record in firsts]),
         Column("Source", sources),
         Column("Duration", [max(record.processed.duration for record in each) for each in recordings], TIME),
-        Column("Unscaled peak", [max(record.processed.peak for record in each) for each in recordings], ACCELERATION),
+        Column(
+            "Unscaled peak, larger component" if width == 2 else "Unscaled peak",
+            [max(record.processed.peak for record in each) for each in recordings],
+            ACCELERATION,
+        ),
     ]
     note = "The site classes here are those of NEHRP." * any("site class" in source for source in sources)
     return Table("Where the ground motions come from", columns, note, digits=3)
@@ -130,25 +155,22 @@ def member_tables(members: Result, level: str) -> Iterator[Table]:
     for name, own in members["buildings"].items():
         roles, storeys = np.array(own["members"]["role"]), members.inputs.building(name).storeys
         layers = {"": own["members"], **({", no dampers": own["bare"]["members"]} if "bare" in own else {})}
-        for role, keys in (
-            ("column", ("compression", "tension", "shear", "moment")),
-            ("brace", ("compression", "tension")),
-        ):
+        for role, title, keys in _MEMBER_TABLES:
             if not (chosen := roles == role).any():
                 continue
             columns = [Column("Storey", range(storeys, 0, -1))]
-            for key in keys:
+            for key, label in keys.items():
                 for words, tree in layers.items():
                     worst = np.zeros(storeys)
                     np.maximum.at(worst, own["members"]["storey"][chosen] - 1, tree[key][chosen])
-                    dimension = MEMBER_MOMENT if key == "moment" else FORCE
-                    columns.append(Column(key.capitalize() + words, worst[::-1].round(-3), dimension))
+                    columns.append(
+                        Column(label + words, worst[::-1].round(-3), MEMBER_MOMENT if "moment" in key else FORCE)
+                    )
             note = (
                 "The largest design value in any such member of the storey, at the worst bound, with gravity and with "
-                "no load factor or shift of the mass. Shear and moment are about the strong axis. The forces need not "
-                "occur together."
+                "no load factor or shift of the mass. The forces need not occur together."
             )
-            yield Table(f"Forces in the {role}s of {name}, {level}", columns, note)
+            yield Table(f"{title} of {name}, {level}", columns, note)
         supports = {"": own["reactions"], **({"no dampers": own["bare"]["reactions"]} if "bare" in own else {})}
         columns = [
             Column(label, [tree[key].max(initial=0).round(-3) for tree in supports.values()], FORCE)
@@ -166,7 +188,7 @@ def member_tables(members: Result, level: str) -> Iterator[Table]:
 
 def _compared(check: Result, bare: Result | None, level: str) -> dict[str, Tree]:
     """Each analysis's results by building and axis."""
-    nominal = {"histories, no dampers": bare, "histories, nominal dampers" if bare else "histories": check}
+    nominal = {"no dampers": bare, "with dampers" if bare else "histories": check}
     found = {words: each["levels"][level]["bounds"]["nominal"]["buildings"] for words, each in nominal.items() if each}
     return {"linear spectrum": check["linear"]["buildings"], **found}
 
@@ -187,7 +209,10 @@ def linear_table(check: Result, bare: Result | None, model: Model, level: str) -
         Column("Largest drift", [own["peak_drift_ratio"].max() for *_, own in rows], PERCENT),
         Column("In storey", [int(own["peak_drift_ratio"].argmax()) + 1 for *_, own in rows]),
     ]
-    note = "The base shear is that of the frame and the dampers together. Their peaks come at different times."
+    note = (
+        "The base shear is that of the frame and the dampers together. Their peaks come at different times. Rows "
+        "other than the linear ones are design values from the histories, with any dampers nominal."
+    )
     return Table(f"Linear and nonlinear results, {level_title(level)}", columns, note, digits=3)
 
 
@@ -216,11 +241,7 @@ def yielding_in_words(check: Result, model: Model, level: str) -> Iterator[str]:
         turned, roles = check["levels"][level]["hinges"][name]["peak_rotation"] > 0, np.array(table["role"])
         counts = [
             f"{np.count_nonzero(own & turned)} of {np.count_nonzero(own)} in {role}s"
-            + (
-                f" (storeys {storeys.min()} to {storeys.max()})"
-                if len(storeys := table["storey"][own & turned])
-                else ""
-            )
+            + (f" (up to storey {storeys.max()})" if len(storeys := table["storey"][own & turned]) else "")
             for role in ("beam", "column", "brace")
             if (own := roles == role).any()
         ]

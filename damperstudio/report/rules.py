@@ -32,6 +32,7 @@ RULES = {
     "collapse": Rule("Load cases with a collapse"),
     "elastic": Rule("Hinges or storeys that yield"),
     "eta": Rule("Frame strength factor η"),
+    "frame_design": Rule("Design of the frame for ηV"),
     "device_force": Rule("Damper force", FORCE),
     "device_stroke": Rule("Damper stroke", LENGTH),
     "device_velocity": Rule("Damper velocity", VELOCITY),
@@ -105,6 +106,8 @@ def outcome_in_words(check: Mapping[str, Any], model: Model, units: UnitSystem) 
     failed = [rule for rule in rules if rule["status"] == "fail"]
     if failed:
         words = [f"FAILS {len(failed)} of the {len(rules)} rules that were checked."]
+    elif all(RULES[rule["rule"]].of_input for rule in rules):
+        words, rules = ["NOTHING OF THE RESPONSE WAS CHECKED: the basis sets no limit on it."], []
     else:
         words = [f"Passes all {len(rules)} rules that were checked."]
     if rules:
@@ -119,26 +122,32 @@ def outcome_in_words(check: Mapping[str, Any], model: Model, units: UnitSystem) 
     return words
 
 
-def rules_table(
-    check: Mapping[str, Any], model: Model, title: str = "Rules that were checked, the worst first"
-) -> Table:
-    rules = ranked(check)
+def rules_tables(check: Mapping[str, Any], model: Model) -> Iterator[Table]:
+    """Of the rules that were checked: those on the response, and those on the analysis itself."""
+    of_response, of_input = ([r for r in ranked(check) if RULES[r["rule"]].of_input == kind] for kind in (False, True))
+    note = "A ratio over 1 fails."
+    if any(rule["rule"] in ("rotation", "eta") for rule in of_response):
+        note += " A limit on rotation or on η is the engineer's own: the clause asks for the check, and gives no value."
+    if of_response:
+        cases = Column("Governing case", [case_in_words(rule, model) for rule in of_response])
+        yield Table(
+            "Checks of the response, the worst first", [*_columns(of_response, "Demand"), cases], note, digits=3
+        )
+    if of_input:
+        note = "Where the limit is a least value, the ratio is the limit over the value."
+        yield Table("Conditions on the analysis", _columns(of_input, "Value"), note, digits=3)
+
+
+def _columns(rules: list[Tree], demand: str) -> list[Column]:
     dimensions = [RULES[rule["rule"]].dimension for rule in rules]
-    columns = [
+    return [
         Column("Rule", [rule_title(rule) for rule in rules]),
-        Column("Demand", [rule["demand"] for rule in rules], dimensions, says_units=False),
+        Column(demand, [rule["demand"] for rule in rules], dimensions, says_units=False),
         Column("Limit", [rule["limit"] for rule in rules], dimensions),
         Column("Ratio", [ratio_text(rule) for rule in rules]),
         Column("Result", [RESULT_WORDS[rule["status"]] for rule in rules]),
         *[Column("Clause", [rule["clause"] for rule in rules])] * any(rule["clause"] for rule in rules),
-        Column("Governing case", [case_in_words(rule, model) for rule in rules]),
     ]
-    return Table(
-        title,
-        columns,
-        "A ratio over 1 fails. Where the limit is a least value, the ratio is limit over demand.",
-        digits=3,
-    )
 
 
 def ratio_text(rule: Mapping[str, Any]) -> str:

@@ -41,7 +41,7 @@ def present(result: Result, view: View) -> Page:
         tables = [
             law_table(result, examples, view.units),
             demand_table(result, examples),
-            *test_tables(result, view.units),
+            *test_tables(result, examples, view.units),
         ]
     else:
         tables = list(_type_tables(result, examples, basis))
@@ -130,7 +130,8 @@ def link_table(result: Result) -> Table:
     if any(not link.startswith("Linear") for link in links):
         note += (
             " Linear and modal cases use only the effective stiffness and damping, which hold at the design stroke and"
-            " velocity. Never enter a damper's nonlinear stiffness as its effective one: it would act as a brace."
+            " velocity. Never enter a damper's nonlinear stiffness as its effective one: it would act as a brace. The "
+            "period at which they hold is 2π times that stroke over that velocity."
         )
     if np.isnan(values).any():
         note += " An empty value is that of a device that does not move under these records."

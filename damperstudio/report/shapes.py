@@ -52,7 +52,7 @@ class Label:
     """`role` is "storey", drawn left of its point; "name", under it; or "mass" or "stiffness", which mark a centre.
 
     A "level" is drawn left of its point, a "point" under it, and a "grid" in a bubble, each only where there is room.
-    A "mark" is drawn beside the device at its point.
+    A "mark" is drawn beside the device at its point, and a "span" on its dimension line.
     """
 
     text: str

@@ -5,11 +5,23 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.engine.materials import material_of
+from damperstudio.engine.materials.bilinear import Bilinear
 from damperstudio.model.codes import DeviceTests, device_tests
 from damperstudio.model.dampers import Damper
 from damperstudio.model.result import Result
 from damperstudio.model.studies.schedule import ScheduleStudy
-from damperstudio.model.units import FREQUENCY, LENGTH, PERCENT, STIFFNESS, UNIT_SYSTEMS, VELOCITY, UnitSystem
+from damperstudio.model.units import (
+    FORCE,
+    FREQUENCY,
+    LENGTH,
+    MEMBER_MOMENT,
+    PERCENT,
+    STIFFNESS,
+    UNIT_SYSTEMS,
+    VELOCITY,
+    UnitSystem,
+)
 from damperstudio.report.check import DEMANDS
 from damperstudio.report.page import Column, Table
 from damperstudio.report.rules import level_title
@@ -42,8 +54,9 @@ def law_table(result: Result, examples: Mapping[str, Place], units: UnitSystem) 
         ),
     ]
     note = (
-        "Of one device along its axis. The tolerance is the range that the analysis covers: it must hold all variation "
-        "together, from manufacture, ageing, temperature and rate of loading."
+        "Of one device along its axis. The tolerance is the whole range that the analysis covers. The maker must "
+        "state how it is shared between manufacture, ageing, temperature and rate of loading; a new unit may use only "
+        "the first share."
     )
     return Table("Damper types", columns, note)
 
@@ -55,6 +68,11 @@ def demand_table(result: Result, examples: Mapping[str, Place]) -> Table:
         columns += [
             Column(f"{words} {key}", [own[f"{stage}_{key}"] for own in types], each) for key, each in DEMANDS.items()
         ]
+    laws = [
+        _peak_force(damper.at_bound("upper"), place, own["peak_stroke"], own["peak_velocity"])
+        for (damper, place), own in zip(examples.values(), types, strict=True)
+    ]
+    columns.append(Column("Force by its law, upper bound", laws, FORCE))
     columns.append(
         Column("Least brace stiffness", [own["least_brace_stiffness"] or np.nan for own in types], STIFFNESS)
     )
@@ -63,13 +81,48 @@ def demand_table(result: Result, examples: Mapping[str, Place]) -> Table:
         "with nothing added for fitting, temperature or gravity. The brace stiffness is that of all in series with "
         "one device."
     )
+    note += (
+        " The force and the motion come from different bounds, so a unit at its upper bound that is driven to this "
+        "stroke and velocity gives the force by its law. It must survive the larger of the two forces."
+    )
     note += f" Rated values add {100 * study.margin:g} %." * bool(study.margin)
     if any(damper.brace_stiffness is None for damper, _ in examples.values()):
         note += " A brace that was modelled as rigid may stretch by 5 % of the stroke; model it, to be sure."
     return Table("What each type must survive", columns, note)
 
 
-def test_tables(result: Result, units: UnitSystem) -> Iterator[Table]:
+def _peak_force(damper: Damper, place: int, stroke: float, velocity: float) -> float:
+    """In N: of the device alone, in a sine wave of this peak stroke and velocity.
+
+    Steel is taken on its first loading.
+    """
+    own = {key: value for key, (value, _) in damper.properties(place).items()}
+    if damper.kind == "viscous":
+        return float(own["coefficient"] * velocity ** own["exponent"])
+    if damper.kind == "oil":
+        beyond = max(own["coefficient"] * velocity - own["relief_force"], 0)
+        return own["coefficient"] * velocity - (1 - own["post_relief_ratio"]) * beyond
+    if isinstance(law := material_of(damper, np.array([place])), Bilinear):
+        ends, slopes = law.backbone()
+        return float((slopes * np.diff(np.minimum(ends, stroke), prepend=0)).sum())
+    if damper.kind == "friction":
+        return own["slip_force"]
+    return float(
+        np.hypot(damper.law_property("stiffness")[place] * stroke, damper.law_property("coefficient")[place] * velocity)
+    )
+
+
+def _loop_area(damper: Damper, place: int, stroke: float, omega: float) -> float:
+    """In J: of the device alone, in a sine wave of `omega` rad/s."""
+    amplitude = np.array([max(stroke, 1e-9)])
+    return float(
+        np.pi
+        * stroke**2
+        * material_of(damper, np.array([place])).complex_stiffness(amplitude, omega, np.zeros(1))[0].imag
+    )
+
+
+def test_tables(result: Result, examples: Mapping[str, Place], units: UnitSystem) -> Iterator[Table]:
     basis, types = result.inputs.basis, result["types"]
     assert basis
     tests, first = device_tests(basis.rules), result["period"]
@@ -77,6 +130,10 @@ def test_tables(result: Result, units: UnitSystem) -> Iterator[Table]:
     rows = [(name, *step) for name in types for step in steps]
     frequency, level = 1 / (tests.period_factor * first), level_title(result["level"])
     strokes = np.array([share * types[name]["peak_stroke"] for name, *_, share in rows])
+    omega, cycled = (
+        2 * np.pi * frequency,
+        [(examples[row[0]], stroke) for row, stroke in zip(rows, strokes, strict=True)],
+    )
     columns = [
         Column("Type", [name for name, *_ in rows]),
         Column("Test", [test for _, test, *_ in rows]),
@@ -84,11 +141,14 @@ def test_tables(result: Result, units: UnitSystem) -> Iterator[Table]:
         Column(f"Share of {level} stroke", [share for *_, share in rows], PERCENT),
         Column("Amplitude", strokes, LENGTH),
         Column("Frequency", np.full(len(rows), frequency), FREQUENCY),
-        Column("Peak velocity", 2 * np.pi * frequency * strokes, VELOCITY),
+        Column("Peak velocity", omega * strokes, VELOCITY),
+        Column("Target force", [_peak_force(*place, stroke, omega * stroke) for place, stroke in cycled], FORCE),
+        Column("Target loop area", [_loop_area(*place, stroke, omega) for place, stroke in cycled], MEMBER_MOMENT),
     ]
     note = (
-        f"Sine waves at 1 / ({tests.period_factor:g}·T1), where the building's first period T1 is {first:.2f} s. They "
-        f"may not reach the {level} velocity, so the maker must show separately that the device survives that."
+        f"Sine waves whose period is {tests.period_factor:g} times the building's first, of {first:.2f} s. Targets "
+        f"are nominal. They may not reach the {level} velocity, so the maker must show separately that the device "
+        "survives that."
     )
     yield Table("Test cycles", columns, note, digits=3)
     subjects, terms = zip(*_terms(tests, first, units), strict=True)
@@ -104,7 +164,11 @@ def _terms(tests: DeviceTests, first: float, units: UnitSystem) -> Iterator[tupl
         f"{tests.wind_cycles} cycles at {slow}, with no damage. The engineer gives the amplitude, from the design "
         "wind.",
     )
-    yield "Sensitivity", f"If the device is sensitive to them: at three temperatures, and also at {slow} and {fast}."
+    yield (
+        "Sensitivity",
+        f"If the device is sensitive to them: at three temperatures, and also at {slow} and {fast}. The engineer "
+        "gives the temperatures, and amplitudes that stay within the device's ratings.",
+    )
     yield "Nominal value", "The mean of the first three cycles."
     yield (
         "Acceptance",

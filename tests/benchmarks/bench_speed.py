@@ -1,6 +1,6 @@
 """The speed targets, each as a ratio in one run. docs/performance.md gives the method.
 
-python tests/benchmarks/bench_speed.py [office] [hinges] [sizing] [unbraced] [shear]
+python tests/benchmarks/bench_speed.py [office] [hinges] [sizing] [basis] [unbraced] [shear]
 """
 
 import resource
@@ -107,6 +107,25 @@ def sizing(folder):
     print(f"Sizing the office: {ours:.1f} s, {ours / theirs:.3f} peer runs; {words}")
 
 
+def basis(folder):
+    keys = office(study={"name": "check", "kind": "check"}, records=PAIRS[:14]).to_dict()
+    rules = {"distinct_sizes": 4, "equal_faces": True, "reserve": 0.05, "negligible": 0.2}
+    keys["study"].append({"name": "design", "kind": "sizing", "dampers": list(EDGES), "upper": 8e6, **rules})
+    keys["basis"] = {
+        "grade": "I",
+        "design_spectrum": {"kind": "kds", "s": "0.3 g", "site": "S5"},
+        "life_safety_drift": 0.012,
+    }
+    opened = damperstudio.create(keys)
+    checking, designing = best_time(freshly(opened, "check"), 4), best_time(freshly(opened, "design"), 2)
+    theirs, design = peer_time(office(), folder), opened.results["design"]
+    print(f"The check, 126 runs: {checking:.2f} s, 1/{theirs / checking:.0f} of OpenSeesPy's {theirs:.0f} s")
+    words = (
+        f"met {design['met']}, {design['total'] / design['uniform']['total']:.0%} of uniform, {design['rule_costs']}"
+    )
+    print(f"The design: {designing:.1f} s, {designing / theirs:.2f} peer runs; {words}")
+
+
 def unbraced(_):
     structure = plan(12, mass=7e5, height=3.9, size=[40, 24], damping=RAYLEIGH)
     structure["line"] = [line | {"stiffness": 5 * line["stiffness"]} for line in structure["line"]]
@@ -136,7 +155,7 @@ def shear(folder):
 
 if __name__ == "__main__":
     print(machine())
-    parts = {"office": frames, "hinges": hinges, "sizing": sizing, "unbraced": unbraced, "shear": shear}
+    parts = {"office": frames, "hinges": hinges, "sizing": sizing, "basis": basis, "unbraced": unbraced, "shear": shear}
     with tempfile.TemporaryDirectory() as temporary:
         ops.logFile(str(Path(temporary) / "log"), "-noEcho")
         for name in sys.argv[1:] or parts:

@@ -171,7 +171,7 @@ class _Design:
                 self.inputs, dampers=self.candidates.dampers(each.layout), records=(), studies=(), basis=None
             )
             for label, each in {"design": best, **(others or {})}.items()
-            if each.layout.any()
+            if best.layout.any()
         }
         numbers = {**self._numbers(best), "layouts": self.search.layouts, "progress": progress}
         return Result(self.inputs, numbers, proposals=proposals)
@@ -209,14 +209,19 @@ class _Design:
             ratio = design.utilisation * self.requirements.share
             yield (
                 f"no layout was found that meets the limits{' with the reserve' * bool(study.reserve)}: the nearest "
-                f"has a demand of {ratio:.3g} times its limit; try more bays, stiffer braces or a larger upper size"
+                f"has a demand of {ratio:.3g} times its limit; try more bays, stiffer braces, a larger upper size, or "
+                "devices of more capacity"
             )
         elif failed := [name for name, rule in check.get("rules", {}).items() if rule["status"] == FAIL]:
-            yield f"its check fails on what no size can mend: {', '.join(failed)}"
+            yield f"its check fails on rules that it does not size for: {', '.join(failed)}"
         if short := sum(candidates.least_in(own) < (study.least_per_storey or 0) for own in candidates.storeys):
             yield (
                 f"in {short} storeys and directions, there are fewer candidates than least_per_storey, so all are used"
             )
+        if study.equal_faces and any(
+            candidates.counts[one] != candidates.counts[other] for one, other in candidates.opposites
+        ):
+            yield "some opposite places have different counts, so equal sizes do not balance them"
         has_faces = study.equal_faces and any(building.is_spatial for building in self.inputs.buildings)
         if has_faces and (alone := len(candidates.places) - 2 * len(candidates.opposites)):
             yield f"{alone} of its places have no candidate on the opposite face, so they are sized on their own"

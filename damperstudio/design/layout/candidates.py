@@ -53,7 +53,7 @@ class Candidates:
     """`places` has each one's entry and its position in that entry's lists, and `counts` its number of devices.
 
     `rules` are the keys of those that the study asks for. `storeys` has the places of each storey and direction, and
-    `stacks` each place with the one under it in the same bay.
+    `stacks` each place with those under it in the same bay.
     """
 
     def __init__(self, study: SizingStudy, model: Model) -> None:
@@ -67,10 +67,17 @@ class Candidates:
         bays: dict[object, list[tuple[int, int]]] = {}
         for index, (entry, place) in enumerate(self.places):
             level, direction = entry.levels[place], entry.direction_at(place, model)
+            bay = entry.position, getattr(entry, "bay", None), frozenset(entry.points_in_words(place).split())
             storeys.setdefault((entry.building, entry.other_building, level, direction), []).append(index)
-            bays.setdefault((entry.name, entry.points_in_words(place)), []).append((level, index))
+            bays.setdefault((entry.building, entry.other_building, direction, *bay), []).append((level, index))
         self.storeys = list(storeys.values())
-        self.stacks = [(above, below) for bay in bays.values() for (_, below), (_, above) in pairwise(sorted(bay))]
+        self.stacks = [
+            (above, [index for own, index in places if own == lower])
+            for places in bays.values()
+            for lower, upper in pairwise(sorted({level for level, _ in places}))
+            for level, above in places
+            if level == upper
+        ]
         self.opposites = [pair for storey in self.storeys for pair in self._opposites(storey)]
         asked = ("equal_faces", "least_per_storey", "no_gaps", "distinct_sizes")
         self.rules = [rule for rule in asked if getattr(study, rule) and (rule != "equal_faces" or self.opposites)]
@@ -100,7 +107,7 @@ class Candidates:
         holds = {
             "equal_faces": all(layout[first] == layout[second] for first, second in self.opposites),
             "least_per_storey": all(self.counts[own] @ there[own] >= self.least_in(own) for own in self.storeys),
-            "no_gaps": all(there[below] or not there[above] for above, below in self.stacks),
+            "no_gaps": all(there[below].any() or not there[above] for above, below in self.stacks),
             "distinct_sizes": len(set(layout[there].tolist())) <= (self.study.distinct_sizes or np.inf),
         }
         sizes = self.offer.sizes[layout[there]]
@@ -151,5 +158,6 @@ class Candidates:
         for demand, key in CAPACITIES.items() if self.study.products else ():
             # An empty place needs some capacity too.
             values = self.offer.capacities[demand][np.where(devices > 0, devices, devices.max())]
+            values = np.minimum(values, entry.capacity(key))
             rated[key] = tuple(values.tolist()) if np.isfinite(values).all() else None
         return entry.resized(self.offer.sizes[devices], self.study.brace_ratio).model_copy(update=rated)

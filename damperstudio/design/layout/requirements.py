@@ -165,7 +165,7 @@ class Requirements:
             return np.array([entry.capacity(key)[place] for entry, place in candidates.places])
 
         for demand, key in CAPACITIES.items() if case.factor == self.rare.factor else ():
-            rated = candidates.offer.capacities[demand][layout] if study.products else given(key)
+            rated = np.minimum(candidates.offer.capacities[demand][layout], given(key))
             limits.append((demand, np.minimum(rated, getattr(study, f"{demand}_limit", None) or np.inf)))
         if self.basis and case.factor == self.basis.level_for_connections.factor:
             limits.append(("force", given("connection_capacity") / self.basis.rules.connection_factor))

@@ -16,6 +16,8 @@ from damperstudio.model.result import Tree
 FROM_UNIFORM, FROM_A_DESIGN = (0.5, 0.5, 0.45, 0.4, 0.3, 0.25, 0.2, 0.12, 0.1), (0.3, 0.2, 0.12)
 # A step aims this far inside the limits. One that mends a layout aims further in, at each try.
 _MARGIN, _MENDING_MARGINS = 0.003, (0.006, 0.015, 0.04, 0.1)
+# A step that finds nothing new is tried again, this far outside the limits: the stand-in may be too cautious.
+_BOLDER = (0, 0.08, 0.2, 0.45)
 _MOST_DEVICES = 12  # to choose among in one step
 _SMALL_STEP = 0.22  # under this, only the sizes in use and their neighbours are on offer
 _REACH = 3.0  # a device gives way only to one within this factor of its size, or to none
@@ -86,8 +88,12 @@ class Search:
 
     def improve(self, here: Trial, rules: Collection[str], radii: Iterable[float]) -> None:
         """Steps from a layout; then, while the last one misses a limit, adds to it."""
+        stalls = 0
         for radius in radii:
-            here = self._stepped(here, rules, radius, _MARGIN, only_up=False)
+            known = len(self.tried)
+            here = self._stepped(here, rules, radius if not stalls else 0.5, _MARGIN - _BOLDER[stalls], only_up=False)
+            if (stalls := stalls + 1 if len(self.tried) == known else 0) == len(_BOLDER):
+                break
         for margin in _MENDING_MARGINS:
             best = self.best(rules)
             if here.utilisation <= self.limit or (best and self.rank(best) <= (0, here.objective)):

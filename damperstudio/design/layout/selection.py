@@ -70,7 +70,9 @@ def selected(candidates: Candidates, step: Step, rules: Collection[str]) -> np.n
         counts = np.array([candidates.counts[own] @ occupied[own] for own in candidates.storeys])
         constraints.append(rows(counts, [candidates.least_in(own) for own in candidates.storeys], np.inf))
     if "no_gaps" in rules and candidates.stacks:
-        constraints.append(rows(np.array([occupied[up] - occupied[down] for up, down in candidates.stacks]), -1, 0))
+        constraints.append(
+            rows(np.array([occupied[up] - occupied[down].sum(axis=0) for up, down in candidates.stacks]), -np.inf, 0)
+        )
     if study.total_limit:
         totals = candidates.counts @ occupied * sizes[device]
         constraints.append(rows(totals[None] / study.total_limit, 0, 1))

@@ -68,7 +68,7 @@ class FrameStructure(RigidFloors):
     def _line(self, node: int) -> str:
         """Its column line, as "B3" for the second along x and the third along y."""
         i, j = divmod(node % self.joints[0].size, self.joints.shape[2])
-        return f"{'' if i < 26 else chr(64 + i // 26)}{chr(65 + i % 26)}{j + 1}"
+        return self.building.grid_name("x", i) + self.building.grid_name("y", j)
 
     def _gravity_load(self) -> GravityLoad:
         """A panel's load goes to its nearest beam. The rest of a floor's weight goes straight to the columns."""

@@ -214,6 +214,8 @@ class Study(Item):
                 f'it is held against the limits of level "{model.basis.design_level.name}", but its records are not '
                 "scaled to that level; give it a level, or limits of its own"
             )
+        if model.basis and model.basis.mass_shift and paired and self.level_in(model):
+            yield "it does not shift the mass as the design basis asks, so the check's demands may be larger"
         if model.basis and self.uses_basis(model):
             if self.buildings_in(model) and not model.basis.takes_the_worst(len(records) // (1 + paired)):
                 yield from too_few_for_a_mean(len(records) // (1 + paired), paired)

@@ -19,7 +19,7 @@ def check_unit(path: tuple[str, ...]) -> str | None:
     """Of those results of a check whose unit does not follow from their last key."""
     if path[-2:-1] == ("scales",):
         return "1"
-    if path[-3:-2] == ("rules",) and path[-1] in ("demand", "limit"):
+    if path[-3:-2] == ("rules",) and path[-1] in ("demand", "limit", "by_run"):
         return RULE_UNITS.get(path[-2].partition(":")[0], "1")
     return None
 

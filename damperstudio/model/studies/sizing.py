@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.errors import Ref
 from damperstudio.model.fields import Choice, Flag, Keys, Number, Numbers, References, borrowed, stiffness_per_borrowed
+from damperstudio.model.item import free_name
 from damperstudio.model.products import Product, Products
 from damperstudio.model.site import neighbours
 from damperstudio.model.studies.base import AnyModel, DriftLimit, ModelView
@@ -179,10 +180,12 @@ class SizingStudy(SuiteStudy):
 
     def adopted(self, model: AnyModel, proposal: ModelView) -> tuple[AnyModel, Ref]:
         """A design to the basis becomes the proposed scheme."""
-        after, added = super().adopted(model, proposal)
-        if model.basis and self.uses_basis(model):
-            after = after.edited(basis=model.basis.replace(scheme=added.name))
-        return after, added
+        if not (model.basis and self.uses_basis(model)):
+            return super().adopted(model, proposal)
+        scheme = free_name(self.name, model.names("scheme"))
+        named = proposal.with_items(damper.replace(name=f"{damper.name} ({scheme})") for damper in proposal.dampers)
+        after, added = super().adopted(model, named)
+        return after.edited(basis=model.basis.replace(scheme=added.name)), added
 
     def entries_in(self, model: ModelView) -> list[Damper]:
         return [model.damper(name) for name in self.dampers]
