@@ -13,6 +13,7 @@ from typing import Any
 from damperstudio.analysis import run_study
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, require_file
+from damperstudio.language import LANGUAGES, in_language
 from damperstudio.model import edits
 from damperstudio.model.errors import InputError, suggest
 from damperstudio.model.imported.source import MODEL_ENDINGS
@@ -109,7 +110,13 @@ def project_path(path: PathLike) -> Path:
 
 
 def export(
-    project: Project, path: PathLike, study: str | None = None, *, record: str | None = None, units: str = "kN-mm"
+    project: Project,
+    path: PathLike,
+    study: str | None = None,
+    *,
+    record: str | None = None,
+    units: str = "kN-mm",
+    language: str = "en",
 ) -> list[str]:
     """Write what the path's ending asks for: .toml, .py, .e2k, .s2k, .xlsx, .csv, .pdf or .docx.
 
@@ -122,4 +129,7 @@ def export(
 
     if units not in UNIT_SYSTEMS:
         raise InputError("units", f'cannot be "{units}"; {suggest(units, UNIT_SYSTEMS)}')
-    return exports.write(project, Path(path), study, record, UNIT_SYSTEMS[units])
+    if language not in LANGUAGES:
+        raise InputError("language", f'cannot be "{language}"; {suggest(language, LANGUAGES)}')
+    with in_language(language):
+        return exports.write(project, Path(path), study, record, UNIT_SYSTEMS[units])

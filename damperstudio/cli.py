@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from damperstudio.language import LANGUAGES, in_language, system_language
 from damperstudio.model.errors import AnalysisError, InputError
 from damperstudio.model.units import DEFAULT_UNITS, NUMBER, TIME, UNIT_SYSTEMS
 from damperstudio.version import __version__
@@ -100,7 +101,7 @@ def _no_output() -> Iterator[None]:
 def _window(options: argparse.Namespace) -> int:
     from damperstudio.gui.app import launch
 
-    return launch(options.file, options.screenshot)
+    return launch(options.file, options.screenshot, options.language)
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -248,7 +249,7 @@ def _export(options: argparse.Namespace) -> int:
     from damperstudio.engine.control import Control
 
     project, control = api.load(options.file), Control(announcer=_say)
-    with _stoppable(control, keeps_best=False):
+    with _stoppable(control, keeps_best=False), in_language(options.language or system_language()):
         units = UNIT_SYSTEMS[options.units]
         for warning in exports.write(project, options.out, options.study, options.record, units, control):
             _say(f"warning: {warning}")
@@ -287,6 +288,7 @@ def _window_parser() -> argparse.ArgumentParser:
         "file", nargs="?", type=Path, metavar="FILE", help="a .damper project, a .toml model, or a model to import"
     )
     parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="run the studies, save a picture, and quit")
+    parser.add_argument("--language", choices=LANGUAGES, help="by default as it was last set, or else the system's")
     parser.add_argument("--version", action="version", version=f"Damper Studio {__version__}")
     parser.set_defaults(action=_window)
     return parser
@@ -323,6 +325,8 @@ def _command_parser() -> argparse.ArgumentParser:
         "--study", metavar="NAME", help="for a script, a history, or the scheme to write as links"
     )
     commands["export"].add_argument("--record", metavar="NAME", help="for a history, if its study has several")
+    for name in ("export", "report"):
+        commands[name].add_argument("--language", choices=LANGUAGES, help="of what is written; by default the system's")
     commands["export"].add_argument("--out", type=Path, required=True, metavar="OUT")
     commands["report"].add_argument("--out", type=Path, required=True, metavar="OUT", help="ending in .pdf or .docx")
     return parser

@@ -15,6 +15,7 @@ from damperstudio.bundle import RESOURCES
 from damperstudio.gui.faults import catch_faults
 from damperstudio.gui.window import MainWindow
 from damperstudio.io.files import file_item, replacing
+from damperstudio.language import LANGUAGES, system_language, use_language
 from damperstudio.model.errors import InputError
 from damperstudio.paint.fonts import start_qt
 
@@ -36,7 +37,7 @@ def create_application() -> QApplication:
     return application
 
 
-def launch(path: Path | None, screenshot: Path | None) -> int:
+def launch(path: Path | None, screenshot: Path | None, language: str | None = None) -> int:
     project = api.load(path) if path and screenshot else None
     if path and not path.exists():
         raise InputError(file_item(path), "does not exist, and is not a command; see damperstudio --help")
@@ -45,7 +46,11 @@ def launch(path: Path | None, screenshot: Path | None) -> int:
             raise InputError("Window", "there is no display to open it on; damperstudio run works without one")
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application = create_application()
-    window = MainWindow(QSettings(), platformdirs.user_state_path("damperstudio") / "recovery")
+    settings = QSettings()
+    use_language(
+        language or (chosen if (chosen := str(settings.value("language"))) in LANGUAGES else system_language())
+    )
+    window = MainWindow(settings, platformdirs.user_state_path("damperstudio") / "recovery")
     window.show()
     if screenshot:
         window.autosave.close()

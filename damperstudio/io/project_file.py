@@ -13,6 +13,7 @@ import numpy as np
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, replacing, require_file
 from damperstudio.io.hdf5 import Shelf, Stored, opened, patient, refusing
+from damperstudio.language import from_plain, to_plain
 from damperstudio.model.errors import ChangedElsewhere, InputError, Ref
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.model import Model
@@ -56,6 +57,8 @@ def _write(project: Project, path: Path) -> None:
                 group = results.create_group(_escaped(name))
                 _write_model(group.create_group("inputs"), result.inputs, motions)
                 _write_text(group, "notices", [[*notice.item, notice.text] for notice in result.notices])
+                if result.notices:
+                    _write_text(group, "notice_templates", [to_plain(notice.text) for notice in result.notices])
                 _write_tree(group.create_group("numbers", track_order=True), result.numbers, result)
                 _write_tree(group.create_group("histories", track_order=True), result.histories, result)
                 proposals = group.create_group("proposals", track_order=True)
@@ -84,10 +87,20 @@ def read_project(path: Path, control: Control | None = None) -> Project:
                     inputs,
                     group.child("numbers").tree(),
                     group.child("histories").tree(shelf),
-                    tuple(Notice(Ref(table, item), text) for table, item, text in group.child("notices").value()),
+                    _read_notices(group),
                     {label: read_model(node) for label, node in group.child("proposals").children()},
                 )
             return project
+
+
+def _read_notices(group: Stored) -> tuple[Notice, ...]:
+    """With their templates, where the file has those, so that they can be shown in any language."""
+    notices = group.child("notices").value()
+    templates = group.child("notice_templates").value() if "notice_templates" in group.node else [None] * len(notices)
+    return tuple(
+        Notice(Ref(table, item), from_plain(own, text))
+        for (table, item, text), own in zip(notices, templates, strict=True)
+    )
 
 
 def _check_format(file: Any, path: Path) -> None:

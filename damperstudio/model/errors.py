@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from damperstudio.language import message
+
 
 class Ref(NamedTuple):
     """Points at one item of a model, such as Ref("damper", "V1")."""
@@ -12,7 +14,15 @@ class Ref(NamedTuple):
     name: str
 
     def __str__(self) -> str:
-        return "The design basis" if self.table == "basis" else f'{self.table.capitalize()} "{self.name}"'
+        titles = {
+            "basis": message("The design basis"),
+            "building": message('Building "{name}"', name=self.name),
+            "damper": message('Damper "{name}"', name=self.name),
+            "record": message('Record "{name}"', name=self.name),
+            "scheme": message('Scheme "{name}"', name=self.name),
+            "study": message('Study "{name}"', name=self.name),
+        }
+        return titles.get(self.table) or f'{self.table.capitalize()} "{self.name}"'
 
 
 class StudioError(Exception):
@@ -24,7 +34,7 @@ class StudioError(Exception):
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.item}: {self.cause}"
+        return message("{item}: {cause}", item=self.item, cause=self.cause)
 
 
 class InputError(StudioError):

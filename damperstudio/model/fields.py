@@ -61,12 +61,16 @@ def _is_list(value: Any) -> bool:
 
 @dataclass(frozen=True)
 class Spec:
-    """`editable` is false for keys that the window shows but sets only on import."""
+    """`editable` is false for keys that the window shows but sets only on import.
+
+    One that is `rare` is under "More".
+    """
 
     label: str
     help: str
     _: KW_ONLY
     editable: bool = True
+    rare: bool = False
 
     def read(self, value: Any, keys: Keys) -> Any:
         raise NotImplementedError

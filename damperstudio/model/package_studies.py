@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.dampers import BARE
 from damperstudio.model.item import free_name
+from damperstudio.model.job import Job
 from damperstudio.model.model import Model
 from damperstudio.model.studies.base import Study
 from damperstudio.model.studies.check import CheckStudy
@@ -40,7 +41,7 @@ def package_studies(model: Model) -> tuple[tuple[Study, ...], Sources]:
         return added[-1].name
 
     has_devices = any(damper.present().any() for damper in model.dampers if damper.scheme == scheme)
-    has_members = any(building.has_members for building in model.buildings)
+    has_members = any(building.has_members for building in model.buildings) and (model.job or Job()).member_forces
     of_members = {"level": model.basis.rare_level.name, "bounds": True, "angle": 0}
     sources = Sources(
         name_of(CheckStudy, "Check", scheme),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.dampers import BOUNDS
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import TABLES, Model
@@ -38,7 +39,7 @@ class Notice(NamedTuple):
     text: str
 
     def __str__(self) -> str:
-        return f"{self.item}: {self.text}"
+        return message("{item}: {text}", item=self.item, text=self.text)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

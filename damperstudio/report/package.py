@@ -55,6 +55,10 @@ class _Package:
         self.basis, self.scheme = self.parts.basis, current_scheme(project.model)
         self.sizing = next((name for name, own in project.results.items() if self._designed(own)), None)
 
+    @property
+    def _is_specified(self) -> bool:
+        return self.schedule is not None and self.job.specification
+
     def _designed(self, result: Result) -> bool:
         """Whether the proposed scheme is exactly this result's design."""
         is_layout = result.study.kind == "sizing" and "types" in result
@@ -74,7 +78,7 @@ class _Package:
             ("Comparison with a linear analysis", self._linear()),
             ("Damper specification, tests and review", self._specification()),
         ):
-            blocks += [NewPage()] * (title.startswith("Damper specification") and bool(self.schedule))
+            blocks += [NewPage()] * (title.startswith("Damper specification") and self._is_specified)
             blocks += [Text(title, "chapter"), *own] if (own := list(chapter)) else []
         appendices = [("Methods and assumptions", list(self._methods()))]
         if self.job.appendices:
@@ -260,7 +264,7 @@ class _Package:
         yield from map(Text, tables.yielding_in_words(self.check, self.model, self.basis.rare_level.name))
 
     def _specification(self) -> Iterator[Block]:
-        if self.schedule:
+        if self.schedule and self.job.specification:
             examples = type_examples(self.schedule)
             yield Text(
                 "This chapter is for a maker to quote from. The engineer adds each device's length, ends and finish."
