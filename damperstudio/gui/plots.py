@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QSizePolicy
 from damperstudio.gui import theme
 from damperstudio.gui.widgets import ask_save_path, show_error
 from damperstudio.io.files import replacing, write_text
+from damperstudio.language import local, message, tr
 from damperstudio.model.errors import InputError
 from damperstudio.model.units import DEFAULT_UNITS, UnitSystem, format_number
 from damperstudio.report.page import TIME_AXIS, Axis, Curve, Figure
@@ -25,7 +26,7 @@ from damperstudio.report.text import figure_csv
 _REACH = 14  # pixels within which a click takes a point
 _LONGEST_LABEL = 28
 _EXPORT_WIDTH = 1600
-_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".csv": "CSV table"}
+_FORMATS = {".png": message("PNG picture"), ".svg": message("SVG drawing"), ".csv": message("CSV table")}
 
 
 class _Axis(pg.AxisItem):
@@ -58,7 +59,7 @@ class Plot(pg.PlotWidget):
 
     hovered = Signal(str)
     time_picked = Signal(float)
-    picked = Signal(str, str)  # a selector and its option
+    picked = Signal(str, str)  # a selector and a key of it
 
     def __init__(self) -> None:
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
@@ -95,11 +96,11 @@ class Plot(pg.PlotWidget):
 
     def _add_actions(self) -> None:
         entries = [
-            ("Reset zoom", self.reset_zoom),
-            ("Copy picture", self.copy_picture),
-            ("Copy numbers", self.copy_numbers),
+            (tr("Reset zoom"), self.reset_zoom),
+            (tr("Copy picture"), self.copy_picture),
+            (tr("Copy numbers"), self.copy_numbers),
         ]
-        entries += [(f"Save as {s[1:].upper()}…", partial(self._ask_to_save, s)) for s in _FORMATS]
+        entries += [(tr("Save as {format}…", format=s[1:].upper()), partial(self._ask_to_save, s)) for s in _FORMATS]
         for text, slot in entries:
             action = QAction(text, self)
             action.triggered.connect(lambda _=False, slot=slot: slot())
@@ -265,14 +266,14 @@ class Plot(pg.PlotWidget):
             if path.suffix.lower() == ".svg":
                 aside.write_bytes(SVGExporter(self.getPlotItem()).export(toBytes=True))
             elif not self._picture().save(str(aside), "PNG"):
-                raise OSError("the picture could not be saved")
+                raise OSError(message("the picture could not be saved"))
 
     def _ask_to_save(self, suffix: str) -> None:
-        if path := ask_save_path(self, "Save plot", Path(f"plot{suffix}"), _FORMATS[suffix]):
+        if path := ask_save_path(self, tr("Save plot"), Path(f"plot{suffix}"), local(_FORMATS[suffix])):
             try:
                 self.save(path)
             except InputError as error:
-                show_error(self, "Cannot save the plot", str(error))
+                show_error(self, tr("Cannot save the plot"), local(error))
 
 
 def _with_faint_joined(curves: Sequence[Curve]) -> list[Curve]:
@@ -291,14 +292,12 @@ def _item_for(curve: Curve, colour: QColor) -> Any:
     if curve.style == "faint":
         colour.setAlpha(60)
     # Qt strokes a long line many times faster when it is one pixel wide.
-    width = 2 if curve.style == "marked" else 1.5 if len(curve.x) < 400 and curve.style != "faint" else 1
-    pen = pg.mkPen(
-        colour, width=width, style=Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
-    )
+    width = 2 if curve.look == "marked" else 1.5 if len(curve.x) < 400 and curve.style != "faint" else 1
+    pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if curve.look == "dashed" else Qt.PenStyle.SolidLine)
     if curve.style == "points":
         return pg.PlotDataItem(
             pen=None, symbol="o", symbolSize=8 if few else 5, symbolBrush=colour, symbolPen=None, antialias=True
         )
-    if few and curve.style == "marked":
+    if few and curve.look == "marked":
         return pg.PlotDataItem(pen=pen, antialias=True, symbol="o", symbolSize=6, symbolBrush=colour, symbolPen=None)
     return pg.PlotCurveItem(pen=pen, antialias=True)

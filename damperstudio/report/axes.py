@@ -2,23 +2,38 @@
 
 import math
 
+from damperstudio.language import joined, local, message
 from damperstudio.model.model import Model
 from damperstudio.report.page import Selector, View
+
+_AXES = {"twist": message("twist")}
 
 
 def building_axes(model: Model) -> list[tuple[str, str]]:
     return [(building.name, axis) for building in model.buildings for axis in building.axes]
 
 
+def axis_keys(model: Model) -> list[str]:
+    """Messages, or the name of a building that has one axis."""
+    return [
+        joined(", ", (name, _AXES.get(axis, axis))) if model.building(name).is_spatial else name
+        for name, axis in building_axes(model)
+    ]
+
+
 def axis_labels(model: Model) -> list[str]:
-    return [f"{name}, {axis}" if model.building(name).is_spatial else name for name, axis in building_axes(model)]
+    return [local(key) for key in axis_keys(model)]
+
+
+def axis_label(axis: str) -> str:
+    return local(_AXES.get(axis, axis))
 
 
 def select_axis(view: View, model: Model, azimuth: float) -> Selector:
     """By default, the first building's axis that is nearest to the shaking."""
     nearest = "y" if 45 < azimuth % 180 < 135 else "x"
     default = next((index for index, (_, axis) in enumerate(building_axes(model)) if axis == nearest), 0)
-    return view.select("Building", axis_labels(model), default)
+    return view.select_among(message("Building"), axis_keys(model), default)
 
 
 def radius(model: Model, building: str, axis: str) -> float:

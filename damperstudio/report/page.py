@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from damperstudio.language import local, message, tr
 from damperstudio.model.dampers import BARE, Damper
+from damperstudio.model.option_labels import option_label
 from damperstudio.model.units import (
     ACCELERATION,
     ANGULAR_ACCELERATION,
@@ -28,7 +30,9 @@ from damperstudio.model.units import (
 GREY, INK = -1, -2
 
 Cell = str | int | float | None
-Style = Literal["line", "marked", "dashed", "faint", "points", "bars"]
+Style = Literal["line", "marked", "dashed", "faint", "points", "bars", "limit", "mean"]
+# Two styles say what a curve is, and look like another.
+_LOOKS: dict[Style, Style] = {"limit": "dashed", "mean": "marked"}
 # For each building and axis, the motion of each floor. In place of an axis, HINGES has the places (k, 3) of the hinges
 # that have formed, in the building's own coordinates.
 Pose = dict[tuple[str, str], np.ndarray]
@@ -53,21 +57,25 @@ def is_rounding(values: np.ndarray, dimension: Dimension) -> bool:
 
 @dataclass(frozen=True)
 class Axis:
-    """`whole` puts ticks on whole numbers only, as for storeys."""
+    """`whole` puts ticks on whole numbers only, as for storeys. `words` may be a message."""
 
-    label: str
+    words: str
     dimension: Dimension = NUMBER
     whole: bool = False
     from_zero: bool = False
     logarithmic: bool = False
 
+    @property
+    def label(self) -> str:
+        return local(self.words)
 
-TIME_AXIS = Axis("Time", TIME)
+
+TIME_AXIS = Axis(message("Time"), TIME)
 
 
 @dataclass(frozen=True)
 class Curve:
-    """A curve with no label stays out of the legend. A click on a point picks its (selector, option) in `picks`."""
+    """A curve with no label stays out of the legend. A click on a point picks its (selector, key) in `picks`."""
 
     label: str
     x: np.ndarray
@@ -75,6 +83,11 @@ class Curve:
     colour: int
     style: Style = "line"
     picks: Sequence[tuple[str, str]] = ()
+
+    @property
+    def look(self) -> Style:
+        """The style that it is drawn in."""
+        return _LOOKS.get(self.style, self.style)
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,7 @@ class Column:
     def in_units(self, units: UnitSystem) -> list[tuple[str, list[Cell]]]:
         """Its heading and cells. Rows of different units get a second column that says them."""
         if self.dimension is None:
-            return [(self.label, [int(v) if isinstance(v, int | np.integer) else str(v) for v in self.values])]
+            return [(self.label, [int(v) if isinstance(v, int | np.integer) else local(v) for v in self.values])]
         each = [self.dimension] * len(self.values) if isinstance(self.dimension, Dimension) else self.dimension
         numbers = np.asarray(self.values, dtype=float)
         if isinstance(self.dimension, Dimension) and is_rounding(numbers, self.dimension):
@@ -109,7 +122,7 @@ class Column:
         cells: list[Cell] = [None if math.isnan(number) else number for number in numbers.tolist()]
         if len(set(each)) > 1:
             symbols: list[Cell] = [units.symbol(dimension) for dimension in each]
-            return [(self.label, cells), ("Unit", symbols)] if self.says_units else [(self.label, cells)]
+            return [(self.label, cells), (tr("Unit"), symbols)] if self.says_units else [(self.label, cells)]
         return [(units.heading(self.label, each[0]) if each else self.label, cells)]
 
 
@@ -137,11 +150,23 @@ def cell_text(cell: Cell, digits: int = 4) -> str:
 
 @dataclass(frozen=True)
 class Selector:
-    """A choice that changes what the page shows, such as which record."""
+    """A choice that changes what the page shows, such as which record.
+
+    `label` is a message. `options` are as shown, and `keys` are the same in every language; by default, the options.
+    """
 
     label: str
     options: Sequence[str]
     chosen: int
+    keys: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keys", self.keys or self.options)
+
+    @property
+    def key(self) -> str:
+        """Of the chosen option."""
+        return self.keys[self.chosen]
 
 
 @dataclass(frozen=True)
@@ -158,14 +183,15 @@ class Animation:
     timed: bool
 
 
-DRIFT = "Drift ratio"  # the quantity of a check on drift
+DRIFT = message("Drift ratio")  # the quantity of a check on drift
 
 
 class Check(NamedTuple):
     """One result against one of the user's limits, in SI.
 
-    `scheme` is None for a design study's proposal. `basis` is the loading and properties in words, and `where` the
-    building or buildings, if there are several. One that is `at_least` has a least value for its limit.
+    `scheme` is None for a design study's proposal. `quantity` is a message. `basis` is the loading and properties in
+    words, and `where` the building or buildings, if there are several. One that is `at_least` has a least value for
+    its limit.
     """
 
     scheme: str | None
@@ -181,7 +207,7 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """The answer in words, then tabs of up to four figures, then tables.
+    """The answer in words, then tabs of up to four figures, then tables. The keys of `tabs` are messages.
 
     `proposal` is the label of the result's proposal that the page shows, if that is not the first.
     `record` is the one whose histories it shows.
@@ -200,7 +226,7 @@ class Page:
 
 @dataclass(frozen=True)
 class View:
-    """How the reader wants a result shown. `choices` holds the option picked in each selector, by its label."""
+    """How the reader wants a result shown. `choices` holds the key or option picked in each selector, by its label."""
 
     units: UnitSystem = DEFAULT_UNITS
     schemes: Sequence[str] = ()
@@ -212,29 +238,51 @@ class View:
             return GREY
         return self.schemes.index(scheme) if scheme in self.schemes else len(self.schemes)
 
-    def select(self, label: str, options: Sequence[str], default: int = 0) -> Selector:
+    def select(self, label: str, options: Sequence[str], default: int = 0, keys: Sequence[str] = ()) -> Selector:
         picked = self.choices.get(label)
-        return Selector(label, options, options.index(picked) if picked in options else default)
+        chosen = next((each.index(picked) for each in (keys, options) if picked in each), default)
+        return Selector(label, options, chosen, keys)
+
+    def select_among(self, label: str, keys: Sequence[str], default: int = 0) -> Selector:
+        """Each key is a message, which is shown translated, or a name."""
+        return self.select(label, [local(key) for key in keys], default, keys)
+
+
+def scheme_label(scheme: str) -> str:
+    return option_label(BARE) if scheme == BARE else scheme
+
+
+def level_heading(damper: Damper) -> str:
+    return tr("Floor" if damper.level_noun == "floor" else "Storey")
 
 
 def steps_table(title: str, numbers: Mapping[str, float], steps: Sequence[tuple[str, str, Dimension]]) -> Table:
     """A row for each (key, label, dimension) whose key is among the numbers."""
-    rows = [(label, numbers[key], dimension) for key, label, dimension in steps if key in numbers]
+    rows = [(local(label), numbers[key], dimension) for key, label, dimension in steps if key in numbers]
     labels, values, dimensions = zip(*rows, strict=True)
-    return Table(title, [Column("Quantity", labels), Column("Value", values, dimensions)])
+    return Table(title, [Column(tr("Quantity"), labels), Column(tr("Value"), values, dimensions)])
 
 
 def points_column(places: Sequence[tuple[Damper, int]]) -> list[Column]:
     """For a table with a row for each place of some entries. It is empty unless one of them lies between points."""
-    words = [damper.points_in_words(place).removeprefix("from point ") for damper, place in places]
-    return [Column("Points", words)] * any(words)
+    words = [local(damper.points_in_words(place)).removeprefix("from point ") for damper, place in places]  # not shown
+    return [Column(tr("Points"), words)] * any(words)
 
 
 def verdict(value: float, limit: float) -> str:
     return "within" if value <= limit else "OVER"
 
 
-def change(value: float, reference: float) -> str:
+def against_limit(value: float, limit: float, dimension: Dimension, units: UnitSystem) -> str:
+    shown = units.text(limit, dimension)
+    return tr("within the limit of {limit}" if value <= limit else "OVER the limit of {limit}", limit=shown)
+
+
+def against_bare(value: float, bare: float, dimension: Dimension, units: UnitSystem) -> str:
+    return tr("bare {value} ({change})", value=units.text(bare, dimension), change=change(value, bare))
+
+
+def change(value: float, reference: float, none: str = "") -> str:
     """Such as "−58 %"."""
     percent = round(100 * (value / reference - 1)) if reference else 0
-    return f"{percent:+} %".replace("-", "−") if percent else "no change"
+    return f"{percent:+} %".replace("-", "−") if percent else none or tr("no change")

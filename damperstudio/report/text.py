@@ -6,6 +6,7 @@ import textwrap
 import unicodedata
 from itertools import zip_longest
 
+from damperstudio.language import tr
 from damperstudio.model.units import UnitSystem
 from damperstudio.report.page import Figure, Page, Table
 
@@ -27,7 +28,9 @@ def figure_csv(figure: Figure, units: UnitSystem, separator: str = ",") -> str:
     """Every point of every curve, unthinned: two columns for each."""
     columns = [
         [
-            as_text(units.heading(f"{curve.label or f'Curve {number}'}: {axis.label}", axis.dimension)),
+            as_text(
+                units.heading(f"{curve.label or tr('Curve {number}', number=number)}: {axis.label}", axis.dimension)
+            ),
             *(f"{value:.7g}" for value in values / units.size(axis.dimension)),
         ]
         for number, curve in enumerate(figure.curves, start=1)
