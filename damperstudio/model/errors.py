@@ -25,6 +25,12 @@ class Ref(NamedTuple):
         return titles.get(self.table) or f'{self.table.capitalize()} "{self.name}"'
 
 
+def table_noun(table: str) -> str:
+    """What one item of a table is called, within a sentence."""
+    nouns = (message("building"), message("damper"), message("record"), message("scheme"), message("study"))
+    return next((noun for noun in nouns if noun == table), table)
+
+
 class StudioError(Exception):
     """`item` is a model item, or words for something else, such as a file's name."""
 
@@ -65,7 +71,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """Words that follow "no such thing": the likely meaning, or else what there is."""
     names = list(known)
     if close := difflib.get_close_matches(word, names, n=1):
-        return f'did you mean "{close[0]}"?'
+        return message('did you mean "{name}"?', name=close[0])
     if not names:
-        return "there are none"
-    return "choose from " + ", ".join(f'"{name}"' for name in names[:20]) + (", …" if len(names) > 20 else "")
+        return message("there are none")
+    listed = ", ".join(f'"{name}"' for name in names[:20]) + (", …" if len(names) > 20 else "")
+    return message("choose from {names}", names=listed)

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from pydantic_core import core_schema
 
-from damperstudio.model.errors import suggest
+from damperstudio.language import message
+from damperstudio.model.errors import suggest, table_noun
 from damperstudio.model.quantities import read_quantity, split_quantity
 from damperstudio.model.units import NUMBER, Dimension
 
@@ -22,12 +23,21 @@ PerLevel = float | tuple[float, ...]
 MAX_STOREYS = 300
 LARGEST_NUMBER = 1e30
 _LONGEST_LIST = 100_000
+_ABOVE = message("must be greater than {limit}, not {value}")
+_AT_LEAST = message("must be at least {limit}, not {value}")
+_BELOW = message("must be less than {limit}, not {value}")
+_AT_MOST = message("must be at most {limit}, not {value}")
 
 
 def levels_of(keys: Keys) -> tuple[int, ...]:
     """The storeys or floors that an item's per-storey lists follow: over again for each pair of its `points`."""
     levels = keys.get("storeys") or keys.get("floors") or ()
     return tuple(range(1, levels + 1)) if isinstance(levels, int) else levels * len(keys.get("points") or (1,))
+
+
+def level_in_words(noun: str, level: int) -> str:
+    """Such as "storey 3". The noun is "storey" or "floor"."""
+    return message("floor {level}" if noun == "floor" else "storey {level}", level=level)
 
 
 def spread(value: PerLevel, count: int) -> np.ndarray:
@@ -49,7 +59,9 @@ def stiffness_per_borrowed(keys: Keys, _: int = 0) -> Dimension:
     """A stiffness, over the dimension that `borrowed` gives."""
     size = borrowed(keys)
     template = f"({{F}}/{{L}})/({size.template or 1})"
-    return Dimension(f"a stiffness over {size.noun}", template, force=1 - size.force, length=-1 - size.length)
+    return Dimension(
+        message("a stiffness over {noun}", noun=size.noun), template, force=1 - size.force, length=-1 - size.length
+    )
 
 
 BORROWING = (borrowed, stiffness_per_borrowed)
@@ -83,11 +95,11 @@ class Spec:
 class Text(Spec):
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, str):
-            raise ValueError(f"must be text in quotes, not {value!r}")
+            raise ValueError(message("must be text in quotes, not {value!r}", value=value))
         if not value.strip():
-            raise ValueError("must not be empty")
+            raise ValueError(message("must not be empty"))
         if any(character < " " or "\ud800" <= character <= "\udfff" for character in value):
-            raise ValueError("must be one line of printable text")
+            raise ValueError(message("must be one line of printable text"))
         return value
 
 
@@ -95,7 +107,7 @@ class Text(Spec):
 class Flag(Spec):
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, bool):
-            raise ValueError(f"must be true or false, not {value!r}")
+            raise ValueError(message("must be true or false, not {value!r}", value=value))
         return value
 
 
@@ -105,7 +117,9 @@ class Choice(Spec):
 
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, str) or value not in self.options:
-            raise ValueError(f'cannot be "{value}"; {suggest(str(value), self.options)}')
+            raise ValueError(
+                message('cannot be "{value}"; {hint}', value=value, hint=suggest(str(value), self.options))
+            )
         return value
 
 
@@ -122,7 +136,7 @@ class Reference(Text):
     """
 
     table: str
-    empty: str = "(default)"
+    empty: str = message("(default)")
 
 
 @dataclass(frozen=True)
@@ -131,7 +145,7 @@ class References(Reference):
 
     def read(self, value: Any, keys: Keys) -> Any:
         if not _is_list(value) or not len(value):
-            raise ValueError(f"must be a list of one or more {self.table} names")
+            raise ValueError(message("must be a list of one or more {table} names", table=table_noun(self.table)))
         return _without_repeats(tuple(Text.read(self, name, keys) for name in value))
 
 
@@ -142,7 +156,9 @@ class Pairs(Text):
     def read(self, value: Any, keys: Keys) -> Any:
         pairs = list(value.items()) if isinstance(value, Mapping) else value
         if not _is_list(pairs) or not len(pairs) or not all(_is_list(pair) and len(pair) == 2 for pair in pairs):
-            raise ValueError(f'must be a list of one or more pairs of names, as in [["1", "2"]], not {value!r}')
+            raise ValueError(
+                message('must be a list of one or more pairs of names, as in [["1", "2"]], not {value!r}', value=value)
+            )
         names = [[str(name) if type(name) is int else Text.read(self, name, keys) for name in pair] for pair in pairs]
         return _without_repeats(tuple(map(tuple, names)))
 
@@ -178,16 +194,18 @@ class Number(Spec):
         elif isinstance(value, Real) and not isinstance(value, bool):
             number = math.inf if isinstance(value, int) and abs(value) > LARGEST_NUMBER else float(value)
         else:
-            raise ValueError(f"must be a number, not {value!r}")
+            raise ValueError(message("must be a number, not {value!r}", value=value))
         if not abs(number) < LARGEST_NUMBER:
-            raise ValueError(f"must be a finite number below {LARGEST_NUMBER:g}, not {value}")
+            raise ValueError(
+                message("must be a finite number below {limit:g}, not {value}", limit=LARGEST_NUMBER, value=value)
+            )
         if self.whole and not number.is_integer():
-            raise ValueError(f"must be a whole number, not {value}")
+            raise ValueError(message("must be a whole number, not {value}", value=value))
         for words, bound, holds in (
-            ("greater than", self.above, float.__gt__),
-            ("at least", self.at_least, float.__ge__),
-            ("less than", self.below, float.__lt__),
-            ("at most", self.at_most, float.__le__),
+            (_ABOVE, self.above, float.__gt__),
+            (_AT_LEAST, self.at_least, float.__ge__),
+            (_BELOW, self.below, float.__lt__),
+            (_AT_MOST, self.at_most, float.__le__),
         ):
             if bound is not None and not holds(number, float(bound)):
                 limit = f"{bound:g}"
@@ -195,7 +213,7 @@ class Number(Spec):
                     limit += f" ({bound / dimension.shown[1]:g} {dimension.shown[0]})"
                 elif bound and dimension.si:
                     limit += f" {dimension.si}"
-                raise ValueError(f"must be {words} {limit}, not {value}")
+                raise ValueError(message(words, limit=limit, value=value))
         return int(number) if self.whole else number
 
     def _read_each(self, values: Any, keys: Keys, names: list[str]) -> tuple[float, ...]:
@@ -204,7 +222,7 @@ class Number(Spec):
             try:
                 numbers.append(self._read_at(value, keys, index))
             except ValueError as error:
-                raise ValueError(f"({name}) {error}") from None
+                raise ValueError(message("({name}) {error}", name=name, error=error)) from None
         return tuple(numbers)
 
 
@@ -223,11 +241,26 @@ class ByLevel(Number):
         if keys.get("points") and len(value) == len(keys.get("storeys") or ()):
             value = list(value) * len(keys["points"])
         if len(value) != len(levels):
-            raise ValueError(
-                f"is a list of {len(value)}, for {len(levels)} {noun}{'s' * (len(levels) != 1)}: "
-                f"give one number, or one for each {noun}"
-            )
-        return self._read_each(value, keys, [f"{noun} {level}" for level in levels])
+            raise ValueError(_wrong_length(len(value), len(levels), noun))
+        return self._read_each(value, keys, [level_in_words(noun, level) for level in levels])
+
+
+def _wrong_length(length: int, count: int, noun: str) -> str:
+    if noun == "floor":
+        return message(
+            "is a list of {length}, for {count} floor: give one number, or one for each floor"
+            if count == 1
+            else "is a list of {length}, for {count} floors: give one number, or one for each floor",
+            length=length,
+            count=count,
+        )
+    return message(
+        "is a list of {length}, for {count} storey: give one number, or one for each storey"
+        if count == 1
+        else "is a list of {length}, for {count} storeys: give one number, or one for each storey",
+        length=length,
+        count=count,
+    )
 
 
 @dataclass(frozen=True)
@@ -242,14 +275,20 @@ class Numbers(Number):
         if not _is_list(value):
             if self.or_one:
                 return super().read(value, keys)
-            raise ValueError(f"must be a list in brackets, not {value!r}")
+            raise ValueError(message("must be a list in brackets, not {value!r}", value=value))
         if self.length and len(value) != self.length:
-            raise ValueError(f"must be a list of {self.length}, not of {len(value)}")
+            raise ValueError(
+                message("must be a list of {length}, not of {count}", length=self.length, count=len(value))
+            )
         if not len(value):
-            raise ValueError("must not be an empty list")
+            raise ValueError(message("must not be an empty list"))
         if len(value) > _LONGEST_LIST:
-            raise ValueError(f"is a list of {len(value)}, and the limit is {_LONGEST_LIST}")
-        return self._read_each(value, keys, [f"entry {index + 1}" for index in range(len(value))])
+            raise ValueError(
+                message("is a list of {count}, and the limit is {limit}", count=len(value), limit=_LONGEST_LIST)
+            )
+        return self._read_each(
+            value, keys, [message("entry {number}", number=index + 1) for index in range(len(value))]
+        )
 
 
 @dataclass(frozen=True)
@@ -268,6 +307,6 @@ def _without_repeats(values: tuple[Any, ...]) -> tuple[Any, ...]:
     seen = set()
     for value in values:
         if value in seen:
-            raise ValueError(f"lists {value!r} twice")
+            raise ValueError(message("lists {value!r} twice", value=value))
         seen.add(value)
     return values

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from damperstudio.language import joined, message
 from damperstudio.model.errors import InputError, Ref, suggest
 from damperstudio.model.fields import BORROWING, ByLevel, Keys, Spec, Text
 from damperstudio.model.series import Series
@@ -42,7 +43,7 @@ class Part(BaseModel):
         except ValidationError as error:
             raise ValueError(_first_fault(cls, error)) from None
         if len(given := [key for key in cls.alternatives if getattr(part, key) is not None]) > 1:
-            raise ValueError(f"has both {' and '.join(given)}: give one")
+            raise ValueError(message("has both {first} and {second}: give one", first=given[0], second=given[1]))
         part.check()
         return part
 
@@ -117,7 +118,7 @@ class Item(Part):
                 try:
                     changes[key] = self.specs()[key].read(value, self.keys_in(model))
                 except ValueError as error:
-                    raise InputError(self.ref, f"{key} {error}") from None
+                    raise InputError(self.ref, message("{key} {error}", key=key, error=error)) from None
         return self.replace(**changes) if changes else self
 
     def irrelevant_in(self, model: Holder) -> tuple[str, ...]:
@@ -143,16 +144,16 @@ def build_kind(kinds: tuple[type[P], ...], keys: Any) -> P:
     if isinstance(keys, kinds):
         return keys
     if not isinstance(keys, Mapping):
-        raise ValueError(f"must be a table of keys, not {keys!r}")
+        raise ValueError(message("must be a table of keys, not {keys!r}", keys=keys))
     by_kind = {cls.kind: cls for cls in kinds}
     if "" in by_kind:
         return by_kind[""].from_keys(keys)
     rest = dict(keys)
     kind = rest.pop("kind", None)
     if kind is None:
-        raise ValueError(f"kind is missing; {suggest('', by_kind)}")
+        raise ValueError(message("kind is missing; {hint}", hint=suggest("", by_kind)))
     if str(kind) not in by_kind:
-        raise ValueError(f'kind cannot be "{kind}"; {suggest(str(kind), by_kind)}')
+        raise ValueError(message('kind cannot be "{kind}"; {hint}', kind=kind, hint=suggest(str(kind), by_kind)))
     return by_kind[kind].from_keys(rest)
 
 
@@ -188,7 +189,7 @@ def _first_fault(cls: type[Part], error: ValidationError) -> str:
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     key = str(fault["loc"][0])
     if fault["type"] == "missing":
-        return f"{key} is missing"
+        return message("{key} is missing", key=key)
     if fault["type"] == "value_error":
-        return f"{key} {fault['ctx']['error']}"
-    return f'unknown key "{key}"; {suggest(key, cls.specs())}'
+        return joined(" ", (key, fault["ctx"]["error"]))
+    return message('unknown key "{key}"; {hint}', key=key, hint=suggest(key, cls.specs()))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+from damperstudio.language import message
+
 GRAVITY = 9.80665
 
 
@@ -31,31 +33,31 @@ class Dimension:
         return self.si.replace("·", "*").replace("²", "^2").replace("³", "^3") or "1"
 
 
-NUMBER = Dimension("a plain number")
+NUMBER = Dimension(message("a plain number"))
 PERCENT = Dimension("a ratio", shown=("%", 0.01))
-ANGLE = Dimension("an angle", "deg")
+ANGLE = Dimension(message("an angle"), "deg")
 TIME = Dimension("a time", "s")
-FREQUENCY = Dimension("a frequency in Hz", "Hz")
-CIRCULAR_FREQUENCY = Dimension("a circular frequency in rad/s", "rad/s")
+FREQUENCY = Dimension(message("a frequency in Hz"), "Hz")
+CIRCULAR_FREQUENCY = Dimension(message("a circular frequency in rad/s"), "rad/s")
 RATE = Dimension("a rate", "1/s")
 LENGTH = Dimension("a length", "{L}", length=1)
 VELOCITY = Dimension("a velocity", "{L}/s", length=1)
-ACCELERATION = Dimension("an acceleration", "{L}/s²", length=1, shown=("g", GRAVITY))
+ACCELERATION = Dimension(message("an acceleration"), "{L}/s²", length=1, shown=("g", GRAVITY))
 MASS = Dimension("a mass", "{M}", mass=1)
 FORCE = Dimension("a force", "{F}", force=1)
 STIFFNESS = Dimension("a stiffness", "{F}/{L}", force=1, length=-1)
-DAMPING = Dimension("a damping coefficient", "{F}·s/{L}", force=1, length=-1)
-ENERGY = Dimension("an energy", "{F}·{L}", force=1, length=1)
-MASS_MOMENT = Dimension("a mass times a radius", "kg·m")
-ROTATION = Dimension("an angle", "rad", shown=("mrad", 1e-3))
-ANGULAR_ACCELERATION = Dimension("an angular acceleration", "rad/s²")
+DAMPING = Dimension(message("a damping coefficient"), "{F}·s/{L}", force=1, length=-1)
+ENERGY = Dimension(message("an energy"), "{F}·{L}", force=1, length=1)
+MASS_MOMENT = Dimension(message("a mass times a radius"), "kg·m")
+ROTATION = Dimension(message("an angle"), "rad", shown=("mrad", 1e-3))
+ANGULAR_ACCELERATION = Dimension(message("an angular acceleration"), "rad/s²")
 MOMENT = Dimension("a moment", "{F}·{L}", force=1, length=1)
 MEMBER_MOMENT = Dimension("a moment", "{F}·{S}", force=1, span=1)
 STRENGTH = Dimension("a stress", "{F}/{L}²", force=1, length=-2, shown=("MPa", 1e6))
-FLOOR_LOAD = Dimension("a load on an area", "{F}/{S}²", force=1, span=-2)
+FLOOR_LOAD = Dimension(message("a load on an area"), "{F}/{S}²", force=1, span=-2)
 STRESS = Dimension("a stress", "{F}/{L}²", force=1, length=-2)
-AREA = Dimension("an area", "{L}²", length=2)
-RECEPTANCE = Dimension("a length per unit force", "{L}/{F}", force=-1, length=1)
+AREA = Dimension(message("an area"), "{L}²", length=2)
+RECEPTANCE = Dimension(message("a length per unit force"), "{L}/{F}", force=-1, length=1)
 
 
 def along(axis: str, dimension: Dimension) -> Dimension:
@@ -70,7 +72,12 @@ def power_law(exponent: float) -> Dimension:
     if exponent == 1:
         return DAMPING
     template = f"{{F}}·(s/{{L}})^{exponent:.10g}"
-    return Dimension(f"a damping coefficient for an exponent of {exponent:g}", template, force=1, length=-exponent)
+    return Dimension(
+        message("a damping coefficient for an exponent of {exponent:g}", exponent=exponent),
+        template,
+        force=1,
+        length=-exponent,
+    )
 
 
 @dataclass(frozen=True)
