@@ -8,12 +8,13 @@ import zipfile
 from collections.abc import Iterable
 from typing import Any
 
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 
 MAX_UNZIPPED_BYTES = 100_000_000
 MAX_CELLS = 5_000_000
 
-UNSAVED = "a formula with no saved value: open the workbook in a spreadsheet program, and save it again"
+UNSAVED = message("a formula with no saved value: open the workbook in a spreadsheet program, and save it again")
 
 Rows = list[list[str]]
 
@@ -79,24 +80,29 @@ def read_workbook(data: bytes, item: str, max_cells: int = MAX_CELLS, keep_unsav
     One that has none is `Unsaved`. Unless `keep_unsaved`, it is refused, or is empty if its row starts with a word.
     """
     if not data.startswith(b"PK"):
-        raise InputError(item, "is an old .xls workbook, or has a password: save it as plain .xlsx or CSV")
+        raise InputError(item, message("is an old .xls workbook, or has a password: save it as plain .xlsx or CSV"))
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
             names = archive.namelist()
             if size > MAX_UNZIPPED_BYTES:
                 limit = MAX_UNZIPPED_BYTES / 1e6
-                raise InputError(item, f"unzips to {size / 1e6:.0f} MB, and the limit is {limit:.0f} MB")
+                raise InputError(
+                    item,
+                    message("unzips to {size:.0f} MB, and the limit is {limit:.0f} MB", size=size / 1e6, limit=limit),
+                )
             has_formulas = any(_FORMULA.search(archive.read(name)) for name in names if "worksheets/" in name)
         if not any(name.startswith("xl/") and name.endswith(".xml") for name in names):
-            raise InputError(item, "is a zip archive but not an .xlsx workbook: unzip it, or save it as .xlsx or CSV")
+            raise InputError(
+                item, message("is a zip archive but not an .xlsx workbook: unzip it, or save it as .xlsx or CSV")
+            )
         with warnings.catch_warnings(action="ignore"):
             sheets = _sheets(data, item, max_cells, has_formulas)
         return sheets if keep_unsaved or not has_formulas else _without_unsaved(sheets, item)
     except InputError:
         raise
     except Exception:  # zip, XML and openpyxl each raise many kinds
-        raise InputError(item, "is a workbook that is damaged or cut short") from None
+        raise InputError(item, message("is a workbook that is damaged or cut short")) from None
 
 
 def _sheets(data: bytes, item: str, max_cells: int, has_formulas: bool) -> dict[str, Rows]:
@@ -117,7 +123,7 @@ def _sheets(data: bytes, item: str, max_cells: int, has_formulas: bool) -> dict[
         for values in sheet.iter_rows(values_only=True):
             count += max(len(values), 1)
             if count > max_cells:
-                raise InputError(item, f"has more than the limit of {max_cells:,} cells")
+                raise InputError(item, message("has more than the limit of {limit:,} cells", limit=max_cells))
             rows.append([_cell(value) for value in values])
         if written:
             for row, saved, formulas in zip(rows, sheet.iter_rows(), written[sheet.title].iter_rows(), strict=True):
@@ -128,7 +134,7 @@ def _sheets(data: bytes, item: str, max_cells: int, has_formulas: bool) -> dict[
         if any(map(any, rows)):
             sheets[sheet.title] = rows
     if not sheets:
-        raise InputError(item, "is empty")
+        raise InputError(item, message("is empty"))
     return sheets
 
 
@@ -137,7 +143,12 @@ def _without_unsaved(sheets: dict[str, Rows], item: str) -> dict[str, Rows]:
         for number, row in enumerate(rows, 1):
             if any(isinstance(cell, Unsaved) for cell in row):
                 if not next(filter(None, row))[0].isalpha():
-                    raise InputError(item, f'row {number} of sheet "{name}" has {UNSAVED}')
+                    raise InputError(
+                        item,
+                        message(
+                            'row {number} of sheet "{name}" has {formula}', number=number, name=name, formula=UNSAVED
+                        ),
+                    )
                 row[:] = ["" if isinstance(cell, Unsaved) else cell for cell in row]
     return sheets
 

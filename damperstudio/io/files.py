@@ -1,5 +1,6 @@
 """Reading and replacing whole files, with errors that name the file and the cause."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -8,15 +9,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 
 MAX_FILE_BYTES = 200_000_000
 _ASIDE = ".damperstudio-"
 _ABANDONED_S = 3600
+# The system's own words for the commonest failures.
+_REASONS = {errno.EACCES: message("permission denied"), errno.ENOSPC: message("no space left on device")}
 
 
 def file_item(path: Path) -> str:
-    return f'File "{path}"'
+    return message('File "{path}"', path=str(path))
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -24,39 +28,43 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         size = path.stat().st_size
         if size > limit:
-            raise InputError(file_item(path), f"is {size / 1e6:.0f} MB, and the limit is {limit / 1e6:.0f} MB")
+            raise InputError(
+                file_item(path),
+                message("is {size:.0f} MB, and the limit is {limit:.0f} MB", size=size / 1e6, limit=limit / 1e6),
+            )
         return path.read_bytes()
     except OSError as error:
-        raise InputError(file_item(path), f"cannot be read: {_reason(error)}") from None
+        raise InputError(file_item(path), message("cannot be read: {reason}", reason=_reason(error))) from None
 
 
 def require_file(path: Path) -> None:
     try:
         if path.is_file():
             return
-        cause = "is a folder, not a file" if path.is_dir() else "does not exist"
+        cause = message("is a folder, not a file") if path.is_dir() else message("does not exist")
     except OSError as error:
-        cause = f"cannot be read: {_reason(error)}"
+        cause = message("cannot be read: {reason}", reason=_reason(error))
     raise InputError(file_item(path), cause)
 
 
 def require_writable(path: Path) -> None:
     """For a check before long work. A rename would replace a read-only file, so that is refused here."""
+    cause: str
     try:
         folder = path.resolve().parent
         if path.is_dir():
-            cause = "it is a folder"
+            cause = message("it is a folder")
         elif not folder.is_dir():
-            cause = "its folder does not exist"
+            cause = message("its folder does not exist")
         elif not os.access(folder, os.W_OK):
-            cause = "its folder is read-only"
+            cause = message("its folder is read-only")
         elif path.exists() and not os.access(path, os.W_OK):
-            cause = "it is read-only"
+            cause = message("it is read-only")
         else:
             return
     except OSError as error:
         cause = _reason(error)
-    raise InputError(file_item(path), f"cannot be written: {cause}")
+    raise InputError(file_item(path), message("cannot be written: {reason}", reason=cause))
 
 
 @contextmanager
@@ -75,7 +83,7 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, aside)
         _rename(aside, target)
     except OSError as error:
-        raise InputError(file_item(path), f"cannot be written: {_reason(error)}") from None
+        raise InputError(file_item(path), message("cannot be written: {reason}", reason=_reason(error))) from None
     finally:
         with suppress(OSError):
             aside.unlink(missing_ok=True)
@@ -97,7 +105,7 @@ def _rename(aside: Path, target: Path) -> None:
             break
         except PermissionError:
             if not patience:
-                raise OSError("permission denied; is it open in another program?") from None
+                raise OSError(message("permission denied; is it open in another program?")) from None
             time.sleep(patience)
     with suppress(OSError):  # so that the rename outlasts a power cut, where folders can be synchronised
         folder = os.open(target.parent, os.O_RDONLY)
@@ -118,4 +126,4 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 
 def _reason(error: OSError) -> str:
-    return os.strerror(error.errno).lower() if error.errno else str(error)
+    return _REASONS.get(error.errno, os.strerror(error.errno).lower()) if error.errno else str(error)

@@ -16,6 +16,7 @@ from urllib.parse import unquote
 import h5py
 
 from damperstudio.io.files import file_item
+from damperstudio.language import joined, message
 from damperstudio.model.errors import InputError
 from damperstudio.model.result import Tree
 
@@ -29,19 +30,28 @@ _FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FL
 
 
 @contextmanager
-def refusing(path: Path, advice: str = "") -> Iterator[None]:
+def refusing(path: Path, advice: str | None = None) -> Iterator[None]:
     """Turns whatever a bad file raises into an error that names it."""
     try:
         yield
     except PermissionError:
-        raise InputError(file_item(path), "cannot be read: permission denied") from None
+        raise InputError(file_item(path), message("cannot be read: permission denied")) from None
     except _TooLarge as error:
         raise InputError(file_item(path), str(error)) from None
     except InputError as error:
-        raise error if error.item == file_item(path) else InputError(file_item(path), f"is damaged ({error})") from None
+        raise (
+            error
+            if error.item == file_item(path)
+            else InputError(file_item(path), message("is damaged ({error})", error=str(error)))
+        ) from None
     except (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError, OverflowError) as error:
-        cause = "is truncated" if "truncated" in str(error) else "is damaged or truncated, or is not a project"
-        raise InputError(file_item(path), f"{cause} ({error}){advice}") from None
+        cause = message(
+            "is truncated ({error})"
+            if "truncated" in str(error)
+            else "is damaged or truncated, or is not a project ({error})",
+            error=str(error),
+        )
+        raise InputError(file_item(path), joined("; ", (cause, advice)) if advice else cause) from None
 
 
 class _TooLarge(Exception):
@@ -55,8 +65,13 @@ class _Budget:
     def spend(self, count: int) -> None:
         self.left -= count
         if self.left < 0:
-            limit = f"{MOST_BYTES / 1e9:.0f} GB, or {_MOST_EXPANSION} times its own size"
-            raise _TooLarge(f"claims to hold more than the limit of {limit}")
+            raise _TooLarge(
+                message(
+                    "claims to hold more than the limit of {limit:.0f} GB, or {times} times its own size",
+                    limit=MOST_BYTES / 1e9,
+                    times=_MOST_EXPANSION,
+                )
+            )
 
 
 @dataclass(frozen=True)
@@ -70,12 +85,12 @@ class Stored:
     def child(self, key: str) -> "Stored":
         self._budget.spend(_NODE_BYTES)
         if not isinstance(self.node.get(key, getlink=True), h5py.HardLink):
-            raise ValueError(f"{key} is missing, or is a link to elsewhere")
+            raise ValueError(message("{key} is missing, or is a link to elsewhere", key=key))
         return Stored(self.node[key], self._budget, (*self.steps, key))
 
     def children(self) -> list[tuple[str, "Stored"]]:
         if not isinstance(self.node, h5py.Group):
-            raise ValueError(f"{self.steps[-1]} is not a group")
+            raise ValueError(message("{name} is not a group", name=self.steps[-1]))
         return [(unquote(key), self.child(key)) for key in self.node]
 
     def value(self) -> Any:
@@ -83,10 +98,10 @@ class Stored:
         dataset, name = self.node, self.steps[-1]
         layout = dataset.id.get_create_plist()
         if layout.get_external_count() or layout.get_layout() == h5py.h5d.VIRTUAL:
-            raise ValueError(f"{name} keeps its data in another file")
+            raise ValueError(message("{name} keeps its data in another file", name=name))
         filters = {layout.get_filter(index)[0] for index in range(layout.get_nfilters())}
         if dataset.dtype.kind not in "biufS" or filters - _FILTERS:
-            raise ValueError(f"{name} is of a type or a compression that no project has")
+            raise ValueError(message("{name} is of a type or a compression that no project has", name=name))
         self._budget.spend(max(dataset.size, 1) * dataset.dtype.itemsize)
         if dataset.dtype.kind == "S":
             return json.loads(dataset[0])
@@ -133,7 +148,7 @@ class Shelf:
     @contextmanager
     def opened(self) -> Iterator[Stored]:
         if self._status() != self._as_opened:
-            cause = "was overwritten while open, so its histories are gone; run their studies again"
+            cause = message("was overwritten while open, so its histories are gone; run their studies again")
             raise InputError(file_item(self.path), cause)
         with self._lock, h5py.File(self._stream, "r") as file:
             yield Stored(file, _Budget(self._stream))
@@ -149,7 +164,7 @@ class _Shelved(Mapping[str, Tree]):
     def __getitem__(self, name: str) -> Tree:
         steps, last = self._steps[name], self._last
         if name not in last:
-            with refusing(self._shelf.path, "; run the study again"), self._shelf.opened() as stored:
+            with refusing(self._shelf.path, message("run the study again")), self._shelf.opened() as stored:
                 for step in steps:
                     stored = stored.child(step)
                 last = self._last = {name: stored.tree()}

@@ -14,6 +14,7 @@ from damperstudio.io.products import read_products
 from damperstudio.io.records import read_motion, write_motion
 from damperstudio.io.series import read_series
 from damperstudio.io.text import read_exact_text
+from damperstudio.language import joined, message
 from damperstudio.model.buildings import Building, ShearBuilding
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.fields import Keys
@@ -30,7 +31,9 @@ def read_model(path: Path, control: Control | None = None) -> Model:
     try:
         keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(file_item(path), f"is not a valid TOML model, or is cut short: {error}") from None
+        raise InputError(
+            file_item(path), message("is not a valid TOML model, or is cut short: {error}", error=str(error))
+        ) from None
     return model_from_keys(keys, path.parent, control)
 
 
@@ -63,9 +66,11 @@ def _from_folder(entry: Any, folder: Path) -> list[Any]:
     try:
         common = Record.from_keys({"name": "-", "file": "-", **{k: v for k, v in entry.items() if k != "folder"}})
     except ValueError as error:
-        raise InputError(f'The records of folder "{entry["folder"]}"', str(error)) from None
+        raise InputError(message('The records of folder "{folder}"', folder=entry["folder"]), str(error)) from None
     for key in entry.keys() & {"name", "file", "bundled", "channel"}:
-        raise InputError(f'The records of folder "{entry["folder"]}"', f"take no {key}")
+        raise InputError(
+            message('The records of folder "{folder}"', folder=entry["folder"]), message("take no {key}", key=key)
+        )
     found = read_pairs(folder / str(entry["folder"]).replace("\\", "/"), common.units, common.dt)
     shared = {key: getattr(common, key) for key in entry.keys() - {"folder", "units", "dt"}}
     return [record.replace(**shared) for record in found.noted()]
@@ -92,21 +97,34 @@ def _with_storey_table(building: Any, folder: Path) -> Any:
             in_doubt = key in keys and roles.count(role) > 1
             if key and key != "label" and (in_doubt or key not in kind.specs()):
                 mapping = mapping.with_column(index, None)
-                reason = f"{key} is given as a key" if in_doubt else f"a {kind.kind} building has no {key} of its own"
-                notes.append(f'"{heading}" is left out, as {reason}.')
+                notes.append(
+                    message('"{heading}" is left out, as {key} is given as a key.', heading=heading, key=key)
+                    if in_doubt
+                    else message(
+                        '"{heading}" is left out, as a {kind} building has no {key} of its own.',
+                        heading=heading,
+                        kind=kind.kind,
+                        key=key,
+                    )
+                )
         values = apply_mapping(table, mapping)
     except InputError as error:
-        raise InputError(ref, f"storey_table: {error}") from None
+        raise InputError(ref, joined(": ", ("storey_table", str(error)))) from None
     storeys = len(next(iter(values.values())))
     for key in values.keys() & keys.keys():
-        raise InputError(ref, f"has {key} both as a key and in its storey_table")
+        raise InputError(ref, message("has {key} both as a key and in its storey_table", key=key))
     if keys.get("storeys", storeys) != storeys:
-        raise InputError(ref, " ".join([f"has {keys['storeys']} storeys, but its storey_table has {storeys}.", *notes]))
+        cause = message(
+            "has {given} storeys, but its storey_table has {storeys}.", given=keys["storeys"], storeys=storeys
+        )
+        raise InputError(ref, joined(" ", [cause, *notes]))
     for key in ("height", "mass", "stiffness"):
         if key in kind.specs() and key not in values and keys.get(key) is None:
-            cause = f"{key} is missing, and no column of its storey_table is known as that."
-            raise InputError(ref, " ".join([cause, *notes]))
-    noted = "".join(character for character in " ".join(notes) if character.isprintable())
+            cause = message("{key} is missing, and no column of its storey_table is known as that.", key=key)
+            raise InputError(ref, joined(" ", [cause, *notes]))
+    noted: str = joined(" ", notes)
+    if not noted.isprintable():
+        noted = "".join(filter(str.isprintable, noted))
     return {"storeys": storeys, "table_notes": noted or None, **values, **keys}
 
 
@@ -118,14 +136,14 @@ def _with_files_read(study: Any, folder: Path) -> Any:
             try:
                 given = study[key]
                 if isinstance(spec, Products) and (others := given.keys() - {"file"}):
-                    raise ValueError(f'unknown key "{min(others)}" beside file')
+                    raise ValueError(message('unknown key "{key}" beside file', key=min(others)))
                 path = folder / str(given["file"]).replace("\\", "/")
                 study = {
                     **study,
                     key: read_series(spec, given, folder) if isinstance(spec, SeriesSpec) else read_products(path),
                 }
             except (InputError, ValueError) as error:
-                raise InputError(Ref("study", str(study.get("name"))), f"{key}: {error}") from None
+                raise InputError(Ref("study", str(study.get("name"))), joined(": ", (key, str(error)))) from None
     return study
 
 
@@ -166,7 +184,7 @@ def _beside(path: Path, kind: str, name: str, digest: str, ending: str) -> Path:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
-        raise InputError(file_item(path), f"cannot be written: {error.strerror}") from None
+        raise InputError(file_item(path), message("cannot be written: {reason}", reason=error.strerror)) from None
     return folder / f"{stem}-{digest[:8]}{ending}".lstrip("-")
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from damperstudio.io.cells import Rows, decimal_marks, is_workbook, read_number, read_workbook
 from damperstudio.io.files import file_item, read_bytes
-from damperstudio.io.storey_grid import is_value, split_text, split_unit
+from damperstudio.io.storey_grid import PASTED, is_value, split_text, split_unit
 from damperstudio.io.text import decode
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 from damperstudio.model.products import Product
 from damperstudio.model.quantities import has_factor, is_unit_of
@@ -34,11 +35,11 @@ def read_products(path: Path) -> list[Product]:
         return pasted_products(decode(data, item), item)
     sheets = [rows for rows in read_workbook(data, item).values() if _heading_row(rows) is not None]
     if len(sheets) > 1:
-        raise InputError(item, "has several sheets that could be the catalogue: save the right one on its own")
+        raise InputError(item, message("has several sheets that could be the catalogue: save the right one on its own"))
     return _products(sheets[0] if sheets else [], item, "")
 
 
-def pasted_products(text: str, item: str = "Pasted table") -> list[Product]:
+def pasted_products(text: str, item: str = PASTED) -> list[Product]:
     rows, separator = split_text(text.lstrip("\ufeff"), item)
     return _products(rows, item, separator)
 
@@ -58,7 +59,10 @@ def _heading_row(rows: Rows) -> int | None:
 def _products(rows: Rows, item: str, separator: str) -> list[Product]:
     if (start := _heading_row(rows)) is None:
         raise InputError(
-            item, 'has no row of headings such as "Model", "Coefficient (kN·(s/m)^0.4)", "Force (kN)" and "Stroke (mm)"'
+            item,
+            message(
+                'has no row of headings such as "Model", "Coefficient (kN·(s/m)^0.4)", "Force (kN)" and "Stroke (mm)"'
+            ),
         )
     headings, columns = rows[start], dict[str, int]()
     units = [cell.strip("()[]-– ") for cell in next(iter(rows[start + 1 :]), ())]
@@ -68,14 +72,26 @@ def _products(rows: Rows, item: str, separator: str) -> list[Product]:
     for index, heading in enumerate(headings):
         if (key := _key_of(heading)) in columns:
             raise InputError(
-                item, f'has two columns that could be the same, "{headings[columns[key]]}" and "{heading}": remove one'
+                item,
+                message(
+                    'has two columns that could be the same, "{first}" and "{heading}": remove one',
+                    first=headings[columns[key]],
+                    heading=heading,
+                ),
             )
         if key == "stroke_capacity" and re.search(r"(?i)total|full|전체", heading):
             raise InputError(
-                item, f'its column "{heading}" must give the stroke each way from rest, which is half the total'
+                item,
+                message(
+                    'its column "{heading}" must give the stroke each way from rest, which is half the total',
+                    heading=heading,
+                ),
             )
         if key not in (None, "size") and has_factor(heading):
-            raise InputError(item, f'has a factor in the heading "{heading}": save that column in a plain unit')
+            raise InputError(
+                item,
+                message('has a factor in the heading "{heading}": save that column in a plain unit', heading=heading),
+            )
         if key:
             columns[key] = index
     body = [(n, row) for n, row in enumerate(rows[start + 1 :], start + 2) if any(row) and row != headings]
@@ -84,12 +100,12 @@ def _products(rows: Rows, item: str, separator: str) -> list[Product]:
     ]
     marks = decimal_marks(numbers) or ({"."} if separator == "," else set())
     if len(marks) > 1:
-        raise InputError(item, "has both decimal points and decimal commas")
+        raise InputError(item, message("has both decimal points and decimal commas"))
     products = []
     for number, row in body:
         try:
             if any(row[len(headings) :]):
-                raise ValueError("has more cells than there are headings")
+                raise ValueError(message("has more cells than there are headings"))
             cells = {key: row[index] for key, index in columns.items() if index < len(row) and row[index]}
             if re.fullmatch(r"(?i)(sub|grand )?totals?:?|sum|합계|소계", cells.get("name", "")):
                 continue
@@ -98,11 +114,13 @@ def _products(rows: Rows, item: str, separator: str) -> list[Product]:
             keys = {
                 key: _quantity(cell, headings[columns[key]], key, marks) for key, cell in cells.items() if key != "name"
             }
-            products.append(Product.from_keys({"name": cells.get("name", f"row {number}"), **keys}))
+            products.append(
+                Product.from_keys({"name": cells.get("name", message("row {number}", number=number)), **keys})
+            )
         except ValueError as error:
-            raise InputError(item, f"row {number}: {error}") from None
+            raise InputError(item, message("row {number}: {error}", number=number, error=str(error))) from None
     if not products:
-        raise InputError(item, "has no device under its headings")
+        raise InputError(item, message("has no device under its headings"))
     return products
 
 
@@ -115,14 +133,16 @@ def _quantity(cell: str, heading: str, key: str, marks: set[str]) -> str:
     text, unit = _number_and_unit(cell)
     readings = {value for mark in marks or ".," if (value := read_number(text, mark)) is not None}
     if len(readings) != 1:
-        cause = (
-            "could have a decimal mark or a thousands mark: write it without grouping"
+        cause = message(
+            '"{cell}" under "{heading}" could have a decimal mark or a thousands mark: write it without grouping'
             if readings
-            else "is not a number"
+            else '"{cell}" under "{heading}" is not a number',
+            cell=cell,
+            heading=heading,
         )
-        raise ValueError(f'"{cell}" under "{heading}" {cause}')
+        raise ValueError(cause)
     if key != "exponent" and not (
         unit := unit or _EACH_WAY.sub("", match[2] if (match := _UNIT.fullmatch(heading)) else "")
     ):
-        raise ValueError(f'the column "{heading}" needs its unit in brackets')
+        raise ValueError(message('the column "{heading}" needs its unit in brackets', heading=heading))
     return f"{readings.pop()!r} {unit}".strip()

@@ -13,7 +13,7 @@ import numpy as np
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, replacing, require_file
 from damperstudio.io.hdf5 import Shelf, Stored, opened, patient, refusing
-from damperstudio.language import from_plain, to_plain
+from damperstudio.language import from_plain, message, to_plain
 from damperstudio.model.errors import ChangedElsewhere, InputError, Ref
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.model import Model
@@ -22,7 +22,7 @@ from damperstudio.model.records import Motion
 from damperstudio.model.result import Notice, Result
 from damperstudio.version import __version__
 
-FORMAT = "Damper Studio project"
+FORMAT = "Damper Studio project"  # not shown
 # Format 2 adds the files of imported buildings, the design basis and the job. A project with none is saved as format 1.
 FORMAT_VERSION = 2
 _READ_AT_ONCE = 50_000_000  # bytes
@@ -31,7 +31,7 @@ _READ_AT_ONCE = 50_000_000  # bytes
 def write_project(project: Project, path: Path, overwrite: bool = False) -> None:
     origin = project.origin
     if not overwrite and origin and origin.path == str(path.resolve()) and path.is_file() and _stamp(path) != origin:
-        raise ChangedElsewhere(file_item(path), "has been changed by someone else since it was opened")
+        raise ChangedElsewhere(file_item(path), message("has been changed by someone else since it was opened"))
     _write(project, path)
     project.origin = _stamp(path)
 
@@ -82,7 +82,7 @@ def read_project(path: Path, control: Control | None = None) -> Project:
             for name, group in root.child("results").children():
                 inputs = read_model(group.child("inputs"))
                 if name not in project.study_names or len(inputs.studies) != 1:
-                    raise ValueError(f'result "{name}" belongs to no study')
+                    raise ValueError(message('result "{name}" belongs to no study', name=name))
                 project.results[name] = Result(
                     inputs,
                     group.child("numbers").tree(),
@@ -105,11 +105,15 @@ def _read_notices(group: Stored) -> tuple[Notice, ...]:
 
 def _check_format(file: Any, path: Path) -> None:
     if str(file.attrs.get("format")) != FORMAT:
-        raise InputError(file_item(path), "is an HDF5 file, but not a Damper Studio project")
+        raise InputError(file_item(path), message("is an HDF5 file, but not a Damper Studio project"))
     if (version := file.attrs["format_version"]) > FORMAT_VERSION:
         raise InputError(
             file_item(path),
-            f"was saved in format {version} by a newer Damper Studio; this one reads up to format {FORMAT_VERSION}",
+            message(
+                "was saved in format {version} by a newer Damper Studio; this one reads up to format {newest}",
+                version=version,
+                newest=FORMAT_VERSION,
+            ),
         )
 
 
@@ -150,7 +154,7 @@ def _write_model(group: Any, model: Model, motions: Any) -> None:
 def _read_motion(stored: Stored, digest: str) -> Motion:
     motion = Motion(stored.node.attrs["dt"], stored.value())
     if motion.digest != digest:
-        raise ValueError("a record's samples have changed")
+        raise ValueError(message("a record's samples have changed"))
     return motion
 
 
@@ -167,9 +171,9 @@ class _ModelFiles:
         digest = group.child("files").value()[building]
         if (key := (digest, *sections.items())) not in self._read:
             data = self._root.child("files").child(digest).value().tobytes()
-            self._read[key] = model_file_from(data, f'its model "{name}"', sections, self._control)
+            self._read[key] = model_file_from(data, message('its model "{name}"', name=name), sections, self._control)
         if self._read[key].digest != digest:
-            raise ValueError("an imported model has changed")
+            raise ValueError(message("an imported model has changed"))
         return self._read[key]
 
 

@@ -14,6 +14,7 @@ from damperstudio.io.files import file_item, read_bytes
 from damperstudio.io.records.source import HEADER_LINES, Source, is_blank, is_number
 from damperstudio.io.records.table import read_table
 from damperstudio.io.text import decode
+from damperstudio.language import message
 from damperstudio.model.errors import InputError, suggest
 from damperstudio.model.fields import Keys
 from damperstudio.model.quantities import has_factor, is_unit_of, unit_size
@@ -65,16 +66,26 @@ class Columns:
             if not role:
                 continue
             if role not in dimensions:
-                raise ValueError(f'has an unknown column "{role}"; {suggest(role, dimensions)}')
+                raise ValueError(
+                    message('has an unknown column "{role}"; {hint}', role=role, hint=suggest(role, dimensions))
+                )
             if role in chosen:
-                raise ValueError(f"has two columns of {role}")
+                raise ValueError(message("has two columns of {role}", role=role))
             if unit == stated and has_factor(_CAPACITY.sub("", heading := self.headings[index])):
-                raise ValueError(f'has a factor in the heading "{heading}": save {role} in a plain unit')
+                raise ValueError(
+                    message(
+                        'has a factor in the heading "{heading}": save {role} in a plain unit',
+                        heading=heading,
+                        role=role,
+                    )
+                )
             if not unit:
-                raise ValueError(f"does not say the unit of {role}: give its units")
+                raise ValueError(message("does not say the unit of {role}: give its units", role=role))
             size = unit_size(unit, dimensions[role])
             if not np.isclose(size, _size_if_known(stated, dimensions[role]) or size):
-                raise ValueError(f"says that {role} is in {stated}, not {unit}")
+                raise ValueError(
+                    message("says that {role} is in {stated}, not {unit}", role=role, stated=stated, unit=unit)
+                )
             chosen[role] = size * self.values[:, index]
         series: Series = spec.read({**chosen, "notes": (*self.notes, *notes)}, {})
         return series
@@ -101,7 +112,9 @@ def read_columns(path: Path) -> Columns:
     if is_workbook(data):
         sheets = read_workbook(data, item)
         if len(filled := [rows for rows in sheets.values() if len(rows) > 9] or list(sheets.values())) > 1:
-            raise InputError(item, "has several sheets that could hold the numbers: save the right one on its own")
+            raise InputError(
+                item, message("has several sheets that could hold the numbers: save the right one on its own")
+            )
         source = Source("\n".join("\t".join(row) for row in filled[0]), item, "row")
     else:
         source = Source(decode(data, item), item)
@@ -119,12 +132,14 @@ def read_columns(path: Path) -> Columns:
         sum(any(re.match(r' *"?[-+]?\d[\d.]* *[A-Za-z%]', cell) for cell in old - new) for old, new in pairs)
         > len(table.values) / 2
     ):
-        raise InputError(item, "has a column of text that starts with numbers: take the units out of its cells")
+        raise InputError(
+            item, message("has a column of text that starts with numbers: take the units out of its cells")
+        )
     headings, notes = list(table.headings) or [""] * table.values.shape[1], list(table.notes)
     for index, values in enumerate(table.values.T):
         if len(seconds) >= len(values) and np.allclose(values, seconds[-len(values) :], rtol=0, atol=1e-6):
-            headings[index] = "Time (s)"
-            notes.append("its clock times are read as seconds from the first")
+            headings[index] = message("Time (s)")
+            notes.append(message("its clock times are read as seconds from the first"))
             break
     return Columns(table.values, headings, tuple(notes))
 
@@ -144,8 +159,8 @@ def _join_units_row(lines: list[str]) -> None:
             names = re.split(r"\s{2,}", lines[above].strip())
         if len(names) == len(units) or (mark and len(names) > len(units)):
             pairs = zip_longest((name.strip(' "#') for name in names), units)
-            joined = (f"{name} ({unit})" if unit else name for name, unit in pairs)
-            lines[above], lines[index] = "", (mark or "\t").join(joined)
+            headings = (f"{name} ({unit})" if unit else name for name, unit in pairs)
+            lines[above], lines[index] = "", (mark or "\t").join(headings)
         return
 
 
@@ -179,7 +194,9 @@ def _clock_to_seconds(lines: list[str]) -> np.ndarray:
 def read_series(spec: SeriesSpec, keys: Keys, folder: Path) -> Series:
     """From `file`, and from `columns` and `units`, a word for each column, where its headings do not say."""
     for key in keys.keys() - {"file", "columns", "units"}:
-        raise ValueError(f'unknown key "{key}" beside file; {suggest(key, ("columns", "units"))}')
+        raise ValueError(
+            message('unknown key "{key}" beside file; {hint}', key=key, hint=suggest(key, ("columns", "units")))
+        )
     path = folder / str(keys["file"]).replace("\\", "/")
     table = read_columns(path)
     words = {"columns": table.roles(spec), "units": table.units()}
@@ -190,11 +207,15 @@ def read_series(spec: SeriesSpec, keys: Keys, folder: Path) -> Series:
             or len(given) != count
             or not all(isinstance(word, str) for word in given)
         ):
-            raise ValueError(f'{key} must be a list of {count} words, one for each column; "" skips one')
+            raise ValueError(
+                message(
+                    '{key} must be a list of {count} words, one for each column; "" skips one', key=key, count=count
+                )
+            )
         words[key] = list(given)
     try:
         unknown = [index for index, role in enumerate(words["columns"]) if not role and "columns" not in keys]
-        notes = [f'its column "{table.headings[index]}" is left out' for index in unknown]
+        notes = [message('its column "{heading}" is left out', heading=table.headings[index]) for index in unknown]
         series = table.series(spec, words["columns"], words["units"], notes)
         for index in unknown:
             # It may be one that is wanted, unless its unit, or having them all, shows otherwise.
@@ -202,12 +223,16 @@ def read_series(spec: SeriesSpec, keys: Keys, folder: Path) -> Series:
             if is_unit_of(unit, *{column.dimension for column in spec.columns}) or not (
                 unit or len(series) == len(spec.columns)
             ):
-                raise ValueError(f"has no known heading over column {index + 1}, or two alike")
+                raise ValueError(message("has no known heading over column {number}, or two alike", number=index + 1))
         return series
     except ValueError as error:
-        hint = ""
-        if str(error).startswith(("has no column", "has no known")):
+        cause = str(error)
+        if cause.startswith(("has no column", "has no known")):  # not shown
             found = ", ".join(f'"{heading[:40]}"' for heading in table.headings[:8] if heading)
-            seen = f"its numbers stand under {found}" if found else "no row of headings matches its numbers"
-            hint = f" ({seen}); name the file's columns with columns = […]"
-        raise InputError(file_item(path), f"{error}{hint}") from None
+            seen = (
+                message("its numbers stand under {found}", found=found)
+                if found
+                else message("no row of headings matches its numbers")
+            )
+            cause = message("{cause} ({seen}); name the file's columns with columns = […]", cause=cause, seen=seen)
+        raise InputError(file_item(path), cause) from None

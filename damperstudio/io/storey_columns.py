@@ -8,7 +8,8 @@ from itertools import pairwise
 from damperstudio.io import storey_words as words
 from damperstudio.io.cells import decimal_marks, read_number
 from damperstudio.io.storey_grid import Grid, is_value, split_unit
-from damperstudio.io.storey_mapping import ADDED, Column, TableMapping, glance
+from damperstudio.io.storey_mapping import ADDED, ROLE_NAMES, Column, TableMapping, glance
+from damperstudio.language import joined, message
 from damperstudio.model.quantities import force_over_g, is_unit_of, unit_size
 from damperstudio.model.units import FORCE, LENGTH, MASS, STIFFNESS, STRESS
 
@@ -36,16 +37,33 @@ def proposed_columns(grid: Grid, notes: list[str]) -> tuple[Column, ...]:
     for index in kept:
         heading, role = grid.headings[index], columns[index].role or ""
         if role in ("mass", "stiffness") and not words.heading_role(heading) and not _is_noted(heading, notes):
-            notes.append(f'"{heading}" is taken as the {role}, by its unit.')
+            notes.append(
+                message('"{heading}" is taken as {role}, by its unit.', heading=heading, role=ROLE_NAMES[role])
+            )
         if index in over_g:
-            notes.append(f'"{heading}" is read as {over_g[index]}, with g in the table\'s unit of length.')
+            notes.append(
+                message(
+                    '"{heading}" is read as {unit}, with g in the table\'s unit of length.',
+                    heading=heading,
+                    unit=over_g[index],
+                )
+            )
         factor, unit = words.split_factor(columns[index].unit or "")
         if factor != 1:
-            notes.append(f'1 under "{heading}" is read as {factor:,.0f} {unit}.')
+            notes.append(
+                message(
+                    '1 under "{heading}" is read as {factor:,.0f} {unit}.', heading=heading, factor=factor, unit=unit
+                )
+            )
         if role in ("mass", "weight") and _is_running_total(cells[index]):
-            notes.append(f'"{heading}" grows as a running total does, but is taken as each floor\'s own: check it.')
+            notes.append(
+                message(
+                    '"{heading}" grows as a running total does, but is taken as each floor\'s own: check it.',
+                    heading=heading,
+                )
+            )
         if role.endswith("weight") and words.heading_role(heading) == "mass":
-            notes.append(f'"{heading}" is in a unit of force, so it is taken as a weight.')
+            notes.append(message('"{heading}" is in a unit of force, so it is taken as a weight.', heading=heading))
     return tuple(column if index in kept else Column(None, column.unit) for index, column in enumerate(columns))
 
 
@@ -118,7 +136,14 @@ def _best(rivals: list[int], role: str, grid: Grid, notes: list[str]) -> list[in
     chosen = [index for index in chosen if words.axis_of(grid.headings[index]) == "x"] or chosen
     if len(chosen) == 1 < len(rivals):
         others = _names([index for index in rivals if index not in chosen], grid)
-        notes.append(f"{_names(chosen, grid)} is taken as the {role}, and not {others}.")
+        notes.append(
+            message(
+                "{names} is taken as {role}, and not {others}.",
+                names=_names(chosen, grid),
+                role=ROLE_NAMES[role],
+                others=others,
+            )
+        )
     return chosen
 
 
@@ -144,12 +169,18 @@ def _yield_shears(rivals: list[int], grid: Grid, notes: list[str]) -> list[int]:
     ]
     if symbols and along_x:
         notes.append(
-            f"{_names(symbols, grid)} beside {_names(along_x[:1], grid)} is a force along y, not a yield shear."
+            message(
+                "{names} beside {other} is a force along y, not a yield shear.",
+                names=_names(symbols, grid),
+                other=_names(along_x[:1], grid),
+            )
         )
     named = [index for index in rivals if index not in symbols]
     if symbols and not along_x and not named:
-        notes.append(f"{_names(symbols, grid)} is taken as the yield shear, not as a force along y.")
-    return _best(named if named or along_x else symbols, "yield shear", grid, notes)
+        notes.append(
+            message("{names} is taken as the yield shear, not as a force along y.", names=_names(symbols, grid))
+        )
+    return _best(named if named or along_x else symbols, "yield_shear", grid, notes)
 
 
 def _masses(rivals: list[int], columns: list[Column], grid: Grid, notes: list[str]) -> list[int]:
@@ -170,15 +201,16 @@ def _masses(rivals: list[int], columns: list[Column], grid: Grid, notes: list[st
         return main + live
     parts = live + ([index for index in added if words.axis_of(grid.headings[index]) != "y"])
     if len(main) == 1 and parts and (total := _total(main[0], parts, columns, grid)):
-        notes.append(f"{_names(total, grid)} is taken as the mass, and not its parts.")
+        notes.append(message("{names} is taken as the mass, and not its parts.", names=_names(total, grid)))
         return total
     for index in parts:
         columns[index] = replace(columns[index], role=f"added_{columns[index].role}")
     if main and parts:
-        in_full = " The live part counts in full, so it must be the seismic share already." * bool(live)
-        notes.append(f"The mass is the sum of {_names(main + parts, grid)}.{in_full}")
+        summed = message("The mass is the sum of {names}.", names=_names(main + parts, grid))
+        in_full = message("The live part counts in full, so it must be the seismic share already.")
+        notes.append(joined(" ", (summed, in_full)) if live else summed)
     elif "dead" in shares:
-        notes.append(f"The mass is {_names(main, grid)} alone, with no live load.")
+        notes.append(message("The mass is {names} alone, with no live load.", names=_names(main, grid)))
     return main + parts
 
 
@@ -219,7 +251,14 @@ def proposed_decimal(grid: Grid, columns: Sequence[Column], usual: str | None, n
             if len(possible) == 1:
                 cell = next(cell for cell in cells if read_number(cell, ".") != read_number(cell, ","))
                 value = read_number(cell, possible[0])
-                notes.append(f'{cell} in "{heading}" is read as {value:g}, as no building has the other reading.')
+                notes.append(
+                    message(
+                        '{cell} in "{heading}" is read as {value:g}, as no building has the other reading.',
+                        cell=cell,
+                        heading=heading,
+                        value=value,
+                    )
+                )
                 return possible[0]
     return None
 
@@ -227,12 +266,16 @@ def proposed_decimal(grid: Grid, columns: Sequence[Column], usual: str | None, n
 def unused_columns(grid: Grid, mapping: TableMapping, notes: list[str]) -> None:
     """Names those that hold numbers, and that no note names yet."""
     names = [
-        f'"{heading}"' if heading else f"column {index + 1}"
+        f'"{heading}"' if heading else message("column {number}", number=index + 1)
         for index, (heading, column) in enumerate(zip(grid.headings, mapping.columns, strict=True))
         if not column.role
         and any(is_value(row[index]) and glance(row[index], mapping) != 0 for row in grid.rows)
         and not _is_noted(heading, notes)
     ]
     if names and any(column.role not in (None, "label", *ADDED) for column in mapping.columns):
-        listed = ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
-        notes.append(f"The numbers under {listed} are not used.")
+        listed = joined(", ", names[:12])
+        notes.append(
+            message("The numbers under {listed} and {count} more are not used.", listed=listed, count=len(names) - 12)
+            if len(names) > 12
+            else message("The numbers under {listed} are not used.", listed=listed)
+        )

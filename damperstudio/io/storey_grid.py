@@ -9,10 +9,12 @@ from itertools import pairwise
 
 from damperstudio.io.cells import Rows, Unsaved, plain_characters, read_number
 from damperstudio.io.storey_words import heading_role, is_base, level_of
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 
 MAX_CELLS = 200_000
 MAX_COLUMNS = 400
+PASTED = message("Pasted table")
 _WIDE_GAPS = r"\s{2,}"
 _BLANKS = r"\s+(?![(\[])"
 _PRINTED_CELL = re.compile(r"(?:[^\s(]|\([^()]*\)|\()+(?:(?<![)\]]) [(\[][^\s]+)?")
@@ -50,7 +52,7 @@ def split_text(text: str, item: str) -> tuple[Rows, str]:
         return _split("\n" + text[declared.end() :], declared[1], item), declared[1]
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     if len(lines) > MAX_CELLS:
-        raise InputError(item, f"has more than the limit of {MAX_CELLS:,} cells")
+        raise InputError(item, message("has more than the limit of {limit:,} cells", limit=MAX_CELLS))
     # One column with decimal commas, and so no separator, unless a heading has one too.
     one_column = all(_is_number(line) or not re.search(r"[,\d]", re.sub(r"[(\[].*", "", line)) for line in lines)
     best, most = "\t", 0.0
@@ -124,7 +126,9 @@ def _split(text: str, separator: str, item: str) -> Rows:
         try:
             rows = list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
         except (csv.Error, ValueError):
-            raise InputError(item, "is not a table: it has an unclosed quotation mark, or a very long cell") from None
+            raise InputError(
+                item, message("is not a table: it has an unclosed quotation mark, or a very long cell")
+            ) from None
     return [[" ".join(cell.split()).removeprefix("'") for cell in row] for row in rows]
 
 
@@ -141,14 +145,19 @@ def heading_score(rows: Rows) -> int:
 
 def find_grid(rows: Rows, item: str, separator: str = "\t") -> Grid:
     if len(rows) * max(map(len, rows), default=0) > MAX_CELLS or max(map(len, rows), default=0) > MAX_COLUMNS:
-        raise InputError(item, f"has more than the limit of {MAX_CELLS:,} cells, or {MAX_COLUMNS} columns")
-    noun, across = "row", _transposed(rows)
+        raise InputError(
+            item,
+            message(
+                "has more than the limit of {limit:,} cells, or {columns} columns", limit=MAX_CELLS, columns=MAX_COLUMNS
+            ),
+        )
+    is_turned, across = False, _transposed(rows)
     if heading_score(across) > max(heading_score(rows), 1):
-        noun, rows, separator = "column", across, "\t"
+        is_turned, rows, separator = True, across, "\t"
     numbered = [(number, row) for number, row in enumerate(rows, 1) if any(row) and not _is_rule(row)]
     first = _first_storey([row for _, row in numbered])
     if first is None:
-        raise InputError(item, "holds no rows of numbers" if numbered else "is empty")
+        raise InputError(item, message("holds no rows of numbers") if numbered else message("is empty"))
     body = numbered[first:]
     width = max(len(row) for _, row in numbered)
     head = _heading_rows([row for _, row in numbered[:first]], body[0][1])
@@ -159,7 +168,7 @@ def find_grid(rows: Rows, item: str, separator: str = "\t") -> Grid:
     return Grid(
         tuple(headings[column] for column in kept),
         tuple(tuple(row[column] for column in kept) for row in cells),
-        tuple(f"{noun} {number}" for number, _ in body),
+        tuple(message("column {number}" if is_turned else "row {number}", number=number) for number, _ in body),
     )
 
 
@@ -213,15 +222,32 @@ def _check_widths(item: str, head: Rows, body: list[tuple[int, list[str]]], sepa
     valued = [(number, row) for number, row in body if any(map(is_value, row))]
     width = Counter(len(row) for _, row in valued).most_common(1)[0][0] if valued else 0
     if separator == _WIDE_GAPS and any(1 < len(row) < len(head[0]) for row in head[1:]):
-        raise InputError(item, "has a row of units that is not lined up with its columns: separate the cells with tabs")
+        raise InputError(
+            item, message("has a row of units that is not lined up with its columns: separate the cells with tabs")
+        )
     if head and separator != _BLANKS:
         width = len(head[0])
     elif any(len(row) != width for row in head):
-        raise InputError(item, "has headings that do not match its columns: separate the cells with tabs or commas")
+        raise InputError(
+            item, message("has headings that do not match its columns: separate the cells with tabs or commas")
+        )
     for number, row in valued:
         if any(row[width:]) or (len(row) < width and separator != "," and not is_base(row[0])):
-            fix = "remove commas from its numbers, or quote them" if separator == "," else "separate them with tabs"
-            raise InputError(item, f"row {number} has {len(row)} cells, where the table has {width} columns: {fix}")
+            fix = (
+                message("remove commas from its numbers, or quote them")
+                if separator == ","
+                else message("separate them with tabs")
+            )
+            raise InputError(
+                item,
+                message(
+                    "row {number} has {count} cells, where the table has {width} columns: {fix}",
+                    number=number,
+                    count=len(row),
+                    width=width,
+                    fix=fix,
+                ),
+            )
 
 
 def _joined(head: Rows, width: int) -> list[str]:

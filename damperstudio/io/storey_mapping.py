@@ -9,6 +9,8 @@ from itertools import pairwise
 from damperstudio.io import storey_words as words
 from damperstudio.io.cells import UNSAVED, Unsaved, read_number
 from damperstudio.io.storey_grid import is_value, split_unit
+from damperstudio.io.wording import all_of, said_of
+from damperstudio.language import joined, message
 from damperstudio.model.errors import InputError
 from damperstudio.model.fields import LARGEST_NUMBER, MAX_STOREYS
 from damperstudio.model.quantities import has_factor
@@ -19,6 +21,14 @@ ADDED = ("added_mass", "added_weight")
 # What a storey has and a floor has not. ETABS gives the base a mass.
 OF_STOREYS = ("height", "stiffness", "yield_shear")
 MODEL_KEYS = {"elevation": "height", **dict.fromkeys(("weight", *ADDED), "mass")}
+ROLE_NAMES = {
+    "label": message("the label"),
+    "height": message("the height"),
+    "elevation": message("the elevation"),
+    "mass": message("the mass"),
+    "stiffness": message("the stiffness"),
+    "yield_shear": message("the yield shear"),
+}
 
 Cells = Sequence[Sequence[str]]
 
@@ -135,18 +145,25 @@ def apply_mapping(table: StoreyTable, mapping: TableMapping) -> dict[str, tuple[
     _check_columns(table, mapping)
     _check_labels(table, mapping, sorted(used))
     if mapping.top_first is None and len(used) > 1:
-        raise InputError(table.item, "does not show which way is up: say whether its first row is the top storey")
+        raise InputError(
+            table.item, message("does not show which way is up: say whether its first row is the top storey")
+        )
     storeys = floors = used
     if above := lists_storeys_above(table.rows, mapping):
         storeys, floors = used if has_any(table.rows[used[-1]], mapping, OF_STOREYS) else used[:-1], used[1:]
     if not 1 <= len(storeys) <= MAX_STOREYS:
-        raise InputError(table.item, f"has {len(storeys)} storeys, and a building has from 1 to {MAX_STOREYS}")
+        raise InputError(
+            table.item,
+            message("has {count} storeys, and a building has from 1 to {limit}", count=len(storeys), limit=MAX_STOREYS),
+        )
     values: dict[str, tuple[float, ...]] = {}
     for column, meaning in enumerate(mapping.columns):
         if meaning.role and meaning.role not in ("label", "elevation"):
             key, rows = MODEL_KEYS.get(meaning.role, meaning.role), storeys if meaning.role in OF_STOREYS else floors
             if len(rows) < len(storeys):
-                cause = "gives the height of the storey above each floor, but has no row for the roof and its mass"
+                cause = message(
+                    "gives the height of the storey above each floor, but has no row for the roof and its mass"
+                )
                 raise InputError(table.item, cause)
             before = values.get(key, (0.0,) * len(rows))
             values[key] = tuple(own + _value(table, mapping, i, column) for own, i in zip(before, rows, strict=True))
@@ -156,29 +173,36 @@ def apply_mapping(table: StoreyTable, mapping: TableMapping) -> dict[str, tuple[
 
 
 def _title(table: StoreyTable, column: int) -> str:
-    return f'column "{table.headings[column]}"' if table.headings[column] else f"column {column + 1}"
+    heading = table.headings[column]
+    return message('column "{heading}"', heading=heading) if heading else message("column {number}", number=column + 1)
 
 
 def _fault(table: StoreyTable, mapping: TableMapping, index: int, cause: str) -> InputError:
     label = label_of(table.rows[index], mapping)
-    return InputError(table.item, f"{table.places[index]}{f' ({label[:40]})' if label else ''} {cause}")
+    place = message("{place} ({label})", place=table.places[index], label=label[:40]) if label else table.places[index]
+    return InputError(table.item, said_of(place, cause))
 
 
 def _check_columns(table: StoreyTable, mapping: TableMapping) -> None:
     roles = ["mass" if column.role == "weight" else column.role for column in mapping.columns]
     if len(roles) != len(table.headings) or not set(roles) <= {None, *ROLES}:
-        raise InputError(table.item, "the mapping does not fit its columns")
+        raise InputError(table.item, message("the mapping does not fit its columns"))
     if not set(roles) - {None, "label"}:
         raise InputError(
-            table.item, "no column is known as a height, elevation, mass, weight, stiffness or yield shear"
+            table.item, message("no column is known as a height, elevation, mass, weight, stiffness or yield shear")
         )
     for role in roles:
         if role and role not in ADDED and roles.count(role) > 1:
-            titles = " and ".join(_title(table, column) for column, own in enumerate(roles) if own == role)
-            raise InputError(table.item, f"more than one column gives the {role.replace('_', ' ')}, {titles}: keep one")
+            titles = all_of([_title(table, column) for column, own in enumerate(roles) if own == role])
+            raise InputError(
+                table.item,
+                message("more than one column gives {role}, {titles}: keep one", role=ROLE_NAMES[role], titles=titles),
+            )
         if role in ADDED and "mass" not in roles:
             title = _title(table, roles.index(role))
-            raise InputError(table.item, f"{title} is only a part of the mass, and no column gives the rest")
+            raise InputError(
+                table.item, message("{title} is only a part of the mass, and no column gives the rest", title=title)
+            )
 
 
 def _check_labels(table: StoreyTable, mapping: TableMapping, used: list[int]) -> None:
@@ -186,18 +210,23 @@ def _check_labels(table: StoreyTable, mapping: TableMapping, used: list[int]) ->
     for place, (index, label) in enumerate(zip(used, labels, strict=True)):
         if label and label in labels[:place]:
             cells = zip(table.headings, table.rows[used[labels.index(label)]], table.rows[index], strict=True)
-            other = [f' with another "{name}"' for name, old, new in cells if name and old != new][:1]
-            fix = "keep one row for each, such as those of one load case or one tower"
-            raise _fault(table, mapping, index, f"repeats a storey{''.join(other)}: {fix}")
+            other = next((name for name, old, new in cells if name and old != new), None)
+            fix = message("keep one row for each, such as those of one load case or one tower")
+            cause = (
+                message('repeats a storey with another "{other}": {fix}', other=other, fix=fix)
+                if other
+                else message("repeats a storey: {fix}", fix=fix)
+            )
+            raise _fault(table, mapping, index, cause)
         if isinstance(label, Unsaved):
-            raise _fault(table, mapping, index, f"has {UNSAVED}")
+            raise _fault(table, mapping, index, message("has {formula}", formula=UNSAVED))
         if not label and any(labels):
-            raise _fault(table, mapping, index, "has no label: name it, or leave it out if it is a total")
+            raise _fault(table, mapping, index, message("has no label: name it, or leave it out if it is a total"))
     levels = levels_of(table.rows, mapping)
     for (_, before), (index, level) in pairwise(levels):
         if (level > before) != (levels[1][1] > levels[0][1]):
             raise _fault(
-                table, mapping, index, "is out of order: list the storeys from top to bottom, or bottom to top"
+                table, mapping, index, message("is out of order: list the storeys from top to bottom, or bottom to top")
             )
 
 
@@ -209,40 +238,60 @@ def _size(table: StoreyTable, mapping: TableMapping, column: int, unit: str | No
         for written in words.heading_units(heading)[:1] if re.search(r"[(\[]", heading) else ():
             words.size_in_si(written, role)  # to say what is wrong with it
     except ValueError as error:
-        raise InputError(table.item, f"{_title(table, column)}: {error}") from None
+        raise InputError(table.item, joined(": ", (_title(table, column), str(error)))) from None
     if has_factor(heading):
-        cause = "has a factor that may multiply or divide its numbers: give its unit with the factor, as in (10^3 kN)"
-        raise InputError(table.item, f"{_title(table, column)} {cause}")
-    raise InputError(table.item, f"{_title(table, column)} has no unit, or one that is in doubt: give its unit")
+        cause = message(
+            "{title} has a factor that may multiply or divide its numbers: "
+            "give its unit with the factor, as in (10^3 kN)",
+            title=_title(table, column),
+        )
+        raise InputError(table.item, cause)
+    raise InputError(
+        table.item, message("{title} has no unit, or one that is in doubt: give its unit", title=_title(table, column))
+    )
 
 
 def _value(table: StoreyTable, mapping: TableMapping, index: int, column: int) -> float:
     cell, meaning, title = table.rows[index][column], mapping.columns[column], _title(table, column)
     if not cell:
-        raise _fault(table, mapping, index, f"has no value in {title}")
+        raise _fault(table, mapping, index, message("has no value in {title}", title=title))
     if isinstance(cell, Unsaved):
-        raise _fault(table, mapping, index, f"has, in {title}, {UNSAVED}")
+        raise _fault(table, mapping, index, message("has, in {title}, {formula}", title=title, formula=UNSAVED))
     number, unit = split_unit(cell)
     readings = {read_number(number, mark) for mark in mapping.decimal or ".,"}
     values = [value for value in readings if value is not None]
-    found = f'has "{cell[:40]}" in {title}'
+    cell = cell[:40]
     if not values or (unit and not words.fits(unit, meaning.role or "")):
-        raise _fault(table, mapping, index, f"{found}, which is not a number")
+        raise _fault(
+            table, mapping, index, message('has "{cell}" in {title}, which is not a number', cell=cell, title=title)
+        )
     if len(values) > 1:
-        either = " or ".join(f"{value:g}" for value in sorted(values))
+        less, more = sorted(values)
         raise _fault(
             table,
             mapping,
             index,
-            f"{found}, which may be {either}: choose the decimal mark, or write it with other than three decimals",
+            message(
+                'has "{cell}" in {title}, which may be {less:g} or {more:g}: '
+                "choose the decimal mark, or write it with other than three decimals",
+                cell=cell,
+                title=title,
+                less=less,
+                more=more,
+            ),
         )
     if meaning.role in ADDED and not values[0]:
         return 0.0
     value = values[0] * _size(table, mapping, column, unit or meaning.unit)
     if abs(value) > LARGEST_NUMBER or (value <= 0 and meaning.role != "elevation"):
-        raise _fault(
-            table, mapping, index, f"{found}, which {'must be greater than 0' if value <= 0 else 'is too large'}"
+        cause = message(
+            'has "{cell}" in {title}, which must be greater than 0'
+            if value <= 0
+            else 'has "{cell}" in {title}, which is too large',
+            cell=cell,
+            title=title,
         )
+        raise _fault(table, mapping, index, cause)
     return float(f"{value:.15g}")
 
 
@@ -259,12 +308,21 @@ def _heights(
     elif 0 <= below < len(table.rows) and table.rows[below][column]:
         base = _value(table, mapping, below, column)
     else:
-        raise InputError(table.item, "gives elevations, but not that of the base: give it, to fix the lowest height")
+        raise InputError(
+            table.item, message("gives elevations, but not that of the base: give it, to fix the lowest height")
+        )
     heights = tuple(round(upper - lower, 9) for lower, upper in pairwise([base, *floors]))
     for place, (index, height) in enumerate(zip(used, heights, strict=True)):
         if not height > 0:
-            raise _fault(table, mapping, index, "is not above the floor below it: check which way is up, and the base")
+            raise _fault(
+                table, mapping, index, message("is not above the floor below it: check which way is up, and the base")
+            )
         if stated and not math.isclose(height, stated[place], rel_tol=0.02):
-            cause = f"has a height of {stated[place]:g} m, but is {height:g} m above the floor below it"
-            raise _fault(table, mapping, index, f"{cause}: a storey's height is that under its floor")
+            cause = message(
+                "has a height of {stated:g} m, but is {height:g} m above the floor below it: "
+                "a storey's height is that under its floor",
+                stated=stated[place],
+                height=height,
+            )
+            raise _fault(table, mapping, index, cause)
     return stated or heights

@@ -18,6 +18,8 @@ from damperstudio.io.storey_mapping import (
     rough,
     used_rows,
 )
+from damperstudio.io.wording import with_initial
+from damperstudio.language import message
 
 _CASES_AGREE = 0.05
 
@@ -29,28 +31,38 @@ def with_rows(grid: Grid, mapping: TableMapping, notes: list[str]) -> TableMappi
     mapping = replace(mapping, top_first=_direction(grid, mapping, notes))
     if lists_storeys_above(grid.rows, mapping):
         lowest = used_rows(grid.rows, mapping)[0]
-        mass = ", and its mass is left out" * has_any(grid.rows[lowest], mapping, ("mass", "weight"))
         notes.append(
-            f"Each row gives the storey above its floor, so {_place(grid, mapping, lowest)} is the base{mass}."
+            message(
+                "Each row gives the storey above its floor, so {place} is the base, and its mass is left out."
+                if has_any(grid.rows[lowest], mapping, ("mass", "weight"))
+                else "Each row gives the storey above its floor, so {place} is the base.",
+                place=_place(grid, mapping, lowest),
+            )
         )
     elevations = sorted(rough(grid.rows, mapping, "elevation"))
     if len(elevations) > 1 and mapping.column_of("height") is None and not _has_base_elevation(grid, mapping):
         usual = median(upper - lower for lower, upper in pairwise(elevations))
         if usual / 2 <= elevations[0] <= 2.5 * usual:
             mapping = replace(mapping, base_elevation=0.0)
-            notes.append("No row gives the elevation of the base, so it is taken as 0.")
+            notes.append(message("No row gives the elevation of the base, so it is taken as 0."))
     return mapping
 
 
 def _place(grid: Grid, mapping: TableMapping, index: int) -> str:
     label = label_of(grid.rows[index], mapping) or next(filter(None, grid.rows[index]), "")
-    return f"{grid.places[index]} ({label[:40]})"
+    return message("{place} ({label})", place=grid.places[index], label=label[:40])
 
 
 def _left_out(grid: Grid, mapping: TableMapping, reasons: dict[int, str], notes: list[str]) -> set[int]:
+    """Each reason is "total", "text" or "base"."""
     for index, reason in sorted(reasons.items()):
-        place = _place(grid, mapping, index)
-        notes.append(f"{place[0].upper()}{place[1:]} is left out, as {reason}.")
+        place = with_initial(str.upper, _place(grid, mapping, index))
+        sentences = {
+            "total": message("{place} is left out, as a total.", place=place),
+            "text": message("{place} is left out, as it has no numbers.", place=place),
+            "base": message("{place} is left out, as the base.", place=place),
+        }
+        notes.append(sentences[reason])
     return set(reasons)
 
 
@@ -62,11 +74,11 @@ def _totals_and_text(grid: Grid, mapping: TableMapping, notes: list[str]) -> set
         filled = [cell for cell in row if cell] or [""]
         remark = index > last and len(filled) == 1 and words.level_of(filled[0]) is None
         if words.is_total(filled[0]):
-            reasons[index] = "a total"
+            reasons[index] = "total"
         elif (remark and not words.is_base(filled[0])) or (
             heading_score([list(row)]) > 1 and not any(map(is_value, row))
         ):
-            reasons[index] = "it has no numbers"
+            reasons[index] = "text"
     return _left_out(grid, mapping, reasons, notes)
 
 
@@ -110,7 +122,9 @@ def _other_cases(grid: Grid, mapping: TableMapping, notes: list[str]) -> set[int
     if not all(math.isclose(*pair, rel_tol=_CASES_AGREE) for pair in pairs) or not all(map(words.is_base, missing)):
         return set()
     rest = ", ".join(f'"{name}"' for name in cases if name != first)
-    notes.append(f'The rows of load case "{first}" are used, and those of {rest} are left out.')
+    notes.append(
+        message('The rows of load case "{first}" are used, and those of {rest} are left out.', first=first, rest=rest)
+    )
     return set(used) - set(cases[first])
 
 
@@ -126,7 +140,7 @@ def _base(grid: Grid, mapping: TableMapping, notes: list[str]) -> set[int]:
         massless = weighed and any(map(is_value, row[1:])) and not has_any(row, mapping, ("mass", "weight"))
         lowest = len(ranks) == len(used) and ranks[end] == min(ranks) and (at_zero or massless)
         if (lowest or words.is_base(label_of(row, mapping))) and not has_any(row, mapping, OF_STOREYS):
-            reasons[used[end]] = "the base"
+            reasons[used[end]] = "base"
     return _left_out(grid, mapping, reasons, notes)
 
 
@@ -138,7 +152,11 @@ def _with_running_heights(grid: Grid, mapping: TableMapping, notes: list[str]) -
     steps = [upper - lower for lower, upper in pairwise(heights)]
     if min(steps) * max(steps) <= 0 or min(map(abs, steps)) < 0.35 * min(heights):
         return mapping
-    notes.append(f'"{grid.headings[column]}" grows from floor to floor, so it is taken as the elevation.')
+    notes.append(
+        message(
+            '"{heading}" grows from floor to floor, so it is taken as the elevation.', heading=grid.headings[column]
+        )
+    )
     return mapping.with_column(column, "elevation", mapping.columns[column].unit)
 
 
@@ -162,5 +180,11 @@ def _direction(grid: Grid, mapping: TableMapping, notes: list[str]) -> bool | No
     if len(levels) == len(grid.rows) - len(mapping.skipped):
         for lower, upper in pairwise(sorted(levels)):
             if upper - lower > 1 and lower > 0 and upper != words.ROOF:
-                notes.append(f"The labels jump from {lower} to {upper}: check that no storey is missing.")
+                notes.append(
+                    message(
+                        "The labels jump from {lower} to {upper}: check that no storey is missing.",
+                        lower=lower,
+                        upper=upper,
+                    )
+                )
     return votes.pop() if len(votes) == 1 else None

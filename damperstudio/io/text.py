@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from damperstudio.io.files import file_item, read_bytes
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -27,7 +28,6 @@ _TRADE_WORDS = re.compile(
 _UNLIKE_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿ°²³µ·±º–—‘’“”\xa0]|[^\x00-\x7f]{3}")
 _BEFORE_TOML_COMMENT = re.compile(rb"""(?:[^"'#]|"(?:[^"\\]|\\.)*"|'[^']*')*+""")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
-_SAVE_AS_UTF8 = "save it as UTF-8"
 
 
 def read_text(path: Path) -> str:
@@ -58,14 +58,22 @@ def read_exact_text(path: Path) -> str:
             code = _BEFORE_TOML_COMMENT.match(line)
             commented = comments_are_plain and code and line[code.end() :].startswith(b"#") and code[0].isascii()
             if not (line.isascii() or commented):
-                cause = f"is not in UTF-8, so the letters on line {number} could be read in more than one way"
-                raise InputError(item, f"{cause}: {_SAVE_AS_UTF8}")
+                cause = message(
+                    "is not in UTF-8, so the letters on line {number} could be read in more than one way: "
+                    "save it as UTF-8",
+                    number=number,
+                )
+                raise InputError(item, cause)
         return text
     text = _tidy(text, item)
     for number, words in enumerate(text.split("\n"), 1):
         if not words.lstrip().startswith("#") and ("\ufffd" in words or _encoded_twice(words)):
-            cause = f"line {number} has letters that were garbled by saving it in the wrong encoding"
-            raise InputError(item, f"{cause}: type them again and {_SAVE_AS_UTF8}")
+            cause = message(
+                "line {number} has letters that were garbled by saving it in the wrong encoding: "
+                "type them again and save it as UTF-8",
+                number=number,
+            )
+            raise InputError(item, cause)
     return text
 
 
@@ -82,7 +90,10 @@ def _unicode(data: bytes, item: str) -> str | None:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
-        raise InputError(item, f"is not text, or is {encoding[:6].upper()} text that is damaged or cut short") from None
+        raise InputError(
+            item,
+            message("is not text, or is {encoding} text that is damaged or cut short", encoding=encoding[:6].upper()),
+        ) from None
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -138,5 +149,5 @@ def _tidy(text: str, item: str) -> str:
         # Fixed-width exports pad a field with zeros. Damage leaves them by the disk sector.
         text = re.sub(r"(?<!\0)\0{1,80}(?=[\n,;\t])", "", text)
     if "\0" in text or len(_CONTROL.findall(text[:4096])) > 20:
-        raise InputError(item, "is not a text file, or is damaged")
+        raise InputError(item, message("is not a text file, or is damaged"))
     return text

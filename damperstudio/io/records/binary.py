@@ -2,6 +2,7 @@
 
 import re
 
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 
 _SAC_HEADER = 632  # bytes
@@ -13,8 +14,11 @@ def refuse_waveform_file(data: bytes, item: str) -> None:
     if name := _format_of(data):
         raise InputError(
             item,
-            f"is a {name} file, which is not read: remove the instrument's response, and save the acceleration as "
-            "text with its units, or fetch the agency's processed record",
+            message(
+                "is a {name} file, which is not read: remove the instrument's response, and save the "
+                "acceleration as text with its units, or fetch the agency's processed record",
+                name=name,
+            ),
         )
 
 
@@ -24,5 +28,5 @@ def _format_of(data: bytes) -> str | None:
     if re.match(rb"\d{6}V 0(?:05|08|10|11)", data):
         return "SEED"
     if len(data) >= _SAC_HEADER and any(int.from_bytes(data[_SAC_VERSION], end) in (6, 7) for end in ("little", "big")):
-        return "binary SAC"
-    return "SAC text" if _SAC_TEXT.match(data) and b"-12345" in data[:2000] else None
+        return message("binary SAC")
+    return message("SAC text") if _SAC_TEXT.match(data) and b"-12345" in data[:2000] else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from damperstudio.io.records.times import same_step
 from damperstudio.io.records.words import acceleration_size
+from damperstudio.language import Message, message
 from damperstudio.model.errors import InputError
 from damperstudio.model.records import UNCORRECTED, Motion
 from damperstudio.model.units import GRAVITY
@@ -49,7 +50,8 @@ def without_offset(trace: Trace) -> Trace:
     """For formats that hold the sensor's offset. One that is over 1 % of the peak is noted."""
     offset = float(trace.values.mean())
     values = trace.values - offset
-    note = f"its mean of {offset:.3g} {trace.units or ''}".rstrip() + " was taken out, as the sensor's offset"
+    mean = f"{offset:.3g} {trace.units or ''}".rstrip()
+    note = message("its mean of {mean} was taken out, as the sensor's offset", mean=mean)
     return replace(trace, values=values, notes=trace.notes + (note,) * bool(abs(offset) > 0.01 * np.abs(values).max()))
 
 
@@ -96,7 +98,7 @@ class RecordFile:
 
     def with_layout(self, layout: str) -> "RecordFile":
         if layout not in self.layouts:
-            raise InputError(self.item, f'cannot be read with the layout "{layout}"')
+            raise InputError(self.item, message('cannot be read with the layout "{layout}"', layout=layout))
         return replace(self, traces=self.layouts[layout], layout=layout)
 
     def with_notes(self, notes: tuple[str, ...]) -> "RecordFile":
@@ -125,22 +127,28 @@ class RecordFile:
         return channels
 
     def _require(self, units: str | None, dt: float | None) -> None:
-        missing = {}
-        if not (units or self.units):
-            missing["its units"] = "units (such as g, m/s^2 or cm/s^2)"
-        if dt is None and self.dt is None:
-            missing["its time step"] = "dt (in seconds)"
-        if missing:
-            doubts = [note.partition(", which")[0] for note in self._default.notes if note.startswith("its header")]
-            why = f", since {', and '.join(doubts)}" * bool(doubts)
-            raise InputError(
-                self.item, f"does not state {' or '.join(missing)}: give {' and '.join(missing.values())}{why}"
+        lacks_units, lacks_step = not (units or self.units), dt is None and self.dt is None
+        if lacks_units or lacks_step:
+            cause = message(
+                "does not state its units or its time step: give units (such as g, m/s^2 or cm/s^2) and dt (in seconds)"
+                if lacks_units and lacks_step
+                else "does not state its units: give units (such as g, m/s^2 or cm/s^2)"
+                if lacks_units
+                else "does not state its time step: give dt (in seconds)"
             )
+            for number, doubt in enumerate(_doubts(self._default.notes)):
+                cause = message(
+                    "{cause}, and {doubt}" if number else "{cause}, since {doubt}", cause=cause, doubt=doubt
+                )
+            raise InputError(self.item, cause)
         if self.needs_layout:
             raise InputError(
                 self.item,
-                f"has {len(self.traces)} columns that may be separate channels, or one record that runs along the "
-                "rows: give channel or add a row of headings if they are separate, or else save it as one column",
+                message(
+                    "has {count} columns that may be separate channels, or one record that runs along the rows: "
+                    "give channel or add a row of headings if they are separate, or else save it as one column",
+                    count=len(self.traces),
+                ),
             )
 
     def _size(self, units: str) -> float:
@@ -150,17 +158,33 @@ class RecordFile:
             raise InputError(self.item, str(error)) from None
         stated = [acceleration_size(trace.units) for trace in self.traces if trace.units]
         if self.units and not any(math.isclose(size, other) for other in stated):
-            raise InputError(self.item, f"states that its units are {self.units}, not {units}: leave units out")
+            raise InputError(
+                self.item,
+                message(
+                    "states that its units are {stated}, not {units}: leave units out", stated=self.units, units=units
+                ),
+            )
         return size
 
     def _check_step(self, dt: float) -> None:
         if not 0 < dt < math.inf:
-            raise InputError(self.item, f"dt must be greater than 0, not {dt:g}")
+            raise InputError(self.item, message("dt must be greater than 0, not {dt:g}", dt=dt))
         if self.dt and not any(same_step(dt, trace.dt) for trace in self.traces if trace.dt):
-            raise InputError(self.item, f"has a time step of {self.dt:g} s, not {dt:g} s: leave dt out")
+            raise InputError(
+                self.item, message("has a time step of {stated:g} s, not {dt:g} s: leave dt out", stated=self.dt, dt=dt)
+            )
         for tick in {trace.tick for trace in self.traces if trace.tick}:
             if not any(same_step(dt, tick * unit) for unit in (1, 1e-2, 1e-3, 1e-6)):
-                raise InputError(self.item, f"has times that rise by {tick:g}, which does not fit a dt of {dt:g} s")
+                raise InputError(
+                    self.item,
+                    message("has times that rise by {tick:g}, which does not fit a dt of {dt:g} s", tick=tick, dt=dt),
+                )
+
+
+def _doubts(notes: Sequence[str]) -> list[str]:
+    """The notes on the header. Of one that has a `doubt` among its values, only that."""
+    own = [note for note in notes if note.startswith("its header")]  # not shown
+    return [note.values.get("doubt", note) if isinstance(note, Message) else note for note in own]
 
 
 def _disagreements(trace: Trace, motion: Motion) -> tuple[str, ...]:
@@ -168,29 +192,50 @@ def _disagreements(trace: Trace, motion: Motion) -> tuple[str, ...]:
     notes = []
     if (pga := trace.stated_pga) and not math.isclose(pga, motion.peak, rel_tol=0.3):
         notes.append(
-            f"its header gives a peak of {pga / GRAVITY:.3g} g, but its samples {motion.peak / GRAVITY:.3g} g: "
-            "check its units"
+            message(
+                "its header gives a peak of {stated:.3g} g, but its samples {found:.3g} g: check its units",
+                stated=pga / GRAVITY,
+                found=motion.peak / GRAVITY,
+            )
         )
     if (duration := trace.stated_duration) and not math.isclose(duration, motion.duration, rel_tol=0.1):
         notes.append(
-            f"its header gives a duration of {duration:g} s, but its samples {motion.duration:g} s: "
-            "check its time step, and that it is whole"
+            message(
+                "its header gives a duration of {duration:g} s, but its samples {found:g} s: "
+                "check its time step, and that it is whole",
+                duration=duration,
+                found=motion.duration,
+            )
         )
     return tuple(notes)
 
 
 def _cautions(trace: Trace, dt: float | None) -> tuple[str, ...]:
-    notes = []
+    notes: list[str] = []
     peak = float(np.abs(trace.values).max())
     if trace.vertical:
-        notes.append(f'its channel "{trace.name}" is vertical')
+        notes.append(message('its channel "{name}" is vertical', name=trace.name))
     if trace.uncorrected:
         notes.append(UNCORRECTED)
     if trace.dt is None and trace.values[0] == dt:
-        notes.append("its first number equals the time step, and was read as a sample: remove it if it is none")
+        notes.append(
+            message("its first number equals the time step, and was read as a sample: remove it if it is none")
+        )
     # Headers round a small peak to a digit or two.
     if trace.stated_peak and abs(peak - abs(trace.stated_peak)) > 0.05 * peak + 0.05:
-        notes.append(f"its header gives a peak of {abs(trace.stated_peak):g} {trace.units}, but its samples {peak:g}")
+        notes.append(
+            message(
+                "its header gives a peak of {stated:g} {units}, but its samples {peak:g}",
+                stated=abs(trace.stated_peak),
+                units=trace.units,
+                peak=peak,
+            )
+        )
     if len(trace.values) >= 100 and abs(mean := float(trace.values.mean())) > 0.2 * peak:
-        notes.append(f"its mean is {abs(mean) / peak:.0%} of its peak: it has an offset, or is not ground acceleration")
+        notes.append(
+            message(
+                "its mean is {share:.0%} of its peak: it has an offset, or is not ground acceleration",
+                share=abs(mean) / peak,
+            )
+        )
     return tuple(notes)

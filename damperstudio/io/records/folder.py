@@ -8,6 +8,8 @@ from typing import NamedTuple
 from damperstudio.io.files import file_item
 from damperstudio.io.records import scan
 from damperstudio.io.records.words import is_vertical
+from damperstudio.io.wording import said_of
+from damperstudio.language import joined, message
 from damperstudio.model.errors import InputError
 from damperstudio.model.item import free_name
 from damperstudio.model.records import Record
@@ -44,7 +46,7 @@ class FolderOfPairs(NamedTuple):
     def noted(self) -> list[Record]:
         """With the notes on the first record, which then warns of them."""
         first, *rest = self.records
-        notes = tuple(f"left out of its folder: {note}" for note in self.notes)
+        notes = tuple(message("left out of its folder: {note}", note=note) for note in self.notes)
         return [first.replace(motion=replace(first.samples, notes=first.samples.notes + notes)), *rest]
 
 
@@ -60,18 +62,23 @@ def read_pairs(
             path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "_", "~"))
         )
     except OSError as error:
-        raise InputError(file_item(folder), f"is not a folder that can be read: {error.strerror}") from None
+        raise InputError(
+            file_item(folder), message("is not a folder that can be read: {reason}", reason=error.strerror)
+        ) from None
     if len(paths) > _MOST_FILES:
-        raise InputError(file_item(folder), f"has {len(paths)} files, and the limit is {_MOST_FILES}")
+        raise InputError(
+            file_item(folder),
+            message("has {count} files, and the limit is {limit}", count=len(paths), limit=_MOST_FILES),
+        )
     recordings: dict[str, list[Record]] = {}
-    names, notes = list(taken), []
+    names, notes = list(taken), list[str]()
     for path in (path for path in paths if path.suffix.lower() not in _OTHER_ENDINGS):
         try:
             file = scan(path)
             given = None if file.units else units, None if file.dt else dt
             channels = file.channels(*given)
         except InputError as error:
-            notes.append(f"{path.name} {error.cause}")
+            notes.append(said_of(path.name, error.cause))
             continue
         stem = path.name if _COMPONENT.fullmatch(path.suffix) and not path.suffix[1:].isdigit() else path.stem
         level = [(n, each) for n, each in enumerate(channels, 1) if not each.vertical]
@@ -90,9 +97,12 @@ def read_pairs(
         if len(own) == 2 and own[0].samples != own[1].samples:
             records += own
         else:
-            notes.append(f"{', '.join(record.name for record in own)}: not one pair of different horizontal components")
+            notes.append(
+                message(
+                    "{names}: not one pair of different horizontal components",
+                    names=", ".join(record.name for record in own),
+                )
+            )
     if not records:
-        raise InputError(
-            file_item(folder), "has no pair of horizontal components" + f"; {'; '.join(notes[:3])}" * bool(notes)
-        )
+        raise InputError(file_item(folder), joined("; ", [message("has no pair of horizontal components"), *notes[:3]]))
     return FolderOfPairs(records, notes)

@@ -11,6 +11,8 @@ from damperstudio.io.records.binary import refuse_waveform_file
 from damperstudio.io.records.contents import RecordFile, Trace
 from damperstudio.io.records.source import MAX_SAMPLES, NotAcceleration, Source, is_numeric
 from damperstudio.io.text import decode
+from damperstudio.io.wording import sheet_item
+from damperstudio.language import joined, message
 from damperstudio.model.errors import InputError
 from damperstudio.model.fields import LARGEST_NUMBER
 
@@ -55,12 +57,14 @@ def _parse(source: Source) -> RecordFile:
     with np.errstate(all="ignore"):  # what overflows is refused below
         file = RecordFile(source.item, reader.NAME, tuple(reader.read(source))) if reader else plain.read(source)
     if not file.traces or any(len(trace.values) < 2 for trace in file.traces):
-        raise source.error("holds fewer than two samples")
+        raise source.error(message("holds fewer than two samples"))
     for trace in file.traces:
         if len(trace.values) > MAX_SAMPLES:
             raise source.too_long()
         if len(huge := np.flatnonzero(~(np.abs(trace.values) <= LARGEST_NUMBER))):
-            raise source.error(f"has a number too large to be real at sample {huge[0] + 1}: it may mark a gap")
+            raise source.error(
+                message("has a number too large to be real at sample {number}: it may mark a gap", number=huge[0] + 1)
+            )
     return file
 
 
@@ -72,7 +76,7 @@ def _as_text(rows: Rows) -> str:
 
 def _parse_workbook(sheets: dict[str, Rows], item: str) -> RecordFile:
     """Every sheet that holds a record adds its channels."""
-    sources = {name: Source(_as_text(rows), f'{item}, sheet "{name}"', "row") for name, rows in sheets.items()}
+    sources = {name: Source(_as_text(rows), sheet_item(item, name), "row") for name, rows in sheets.items()}
     sizes = {
         name: sum(
             is_numeric(line) or any(isinstance(cell, Exact) for cell in row)
@@ -89,17 +93,19 @@ def _parse_workbook(sheets: dict[str, Rows], item: str) -> RecordFile:
             skipped[name] = error
     if not files:
         raise next(iter(skipped.values()))
-    notes = tuple(f'its sheet "{name}" is not acceleration, and was left out' for name in skipped)
+    notes = tuple(message('its sheet "{name}" is not acceleration, and was left out', name=name) for name in skipped)
     notes += tuple(
-        f'its sheet "{name}" has too few rows for a record, and was left out'
+        message('its sheet "{name}" has too few rows for a record, and was left out', name=name)
         for name, size in sizes.items()
         if size > 1 and name not in names
     )
     files = {name: file.with_notes(notes) for name, file in files.items()}
     if len(files) == 1:
-        return replace(*files.values(), format="Excel workbook")
+        return replace(*files.values(), format=message("Excel workbook"))
     for file in files.values():
         if file.needs_layout:
-            raise InputError(file.item, "has several columns with no headings: add a row of headings")
-    traces = [replace(trace, name=f"{name}: {trace.name}") for name, file in files.items() for trace in file.traces]
-    return RecordFile(item, "Excel workbook", tuple(traces))
+            raise InputError(file.item, message("has several columns with no headings: add a row of headings"))
+    traces = [
+        replace(trace, name=joined(": ", (name, trace.name))) for name, file in files.items() for trace in file.traces
+    ]
+    return RecordFile(item, message("Excel workbook"), tuple(traces))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from damperstudio.io.records import sampling, words
 from damperstudio.io.records.contents import Trace
 from damperstudio.io.records.source import NUMBER, Source, is_blank, is_numeric, split_numbers
+from damperstudio.language import message
 
 NAME = "PEER AT2"
 
@@ -25,7 +26,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Trace]:
-    index, _ = source.find(_SIZE_LINE, "NPTS and DT", 0, 30)
+    index, _ = source.find(_SIZE_LINE, message("NPTS and DT"), 0, 30)
     titles = [line.strip(' \t,;"') for line in source.lines[:index] if not is_blank(line)]
     # The third line says what the file holds; the second may name any station.
     described = [line for line in titles if re.search(r"(?i)in units of", line)] or titles
@@ -45,12 +46,16 @@ def read(source: Source) -> list[Trace]:
         dt = sampling.stated_step(source.lines[index])
     values = source.samples(index + 1, count, spare=8)
     source.require_end(source.run(index + 1)[-1] + 1)
-    name = titles[1][:100] if len(titles) > 1 and source.has(r"\A\W*(PEER|PACIFIC)") else "Record"
+    name = titles[1][:100] if len(titles) > 1 and source.has(r"\A\W*(PEER|PACIFIC)") else message("Record")
     component = re.sub(r"\(.*", "", name.rpartition(",")[2]) if "," in name else ""
     units = words.stated_unit("\n".join([*described, source.lines[index]]))
     raw = words.says_uncorrected("\n".join(titles))
     trace = Trace(name, values[: round(count)], units, dt, words.is_vertical(component), uncorrected=raw)
     if values[round(count) :].any():
-        note = f"it holds {len(values)} samples, and only the {count:.0f} that its header gives were read"
+        note = message(
+            "it holds {held} samples, and only the {count:.0f} that its header gives were read",
+            held=len(values),
+            count=count,
+        )
         trace = replace(trace, notes=(note,))
     return [trace]

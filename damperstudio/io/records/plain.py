@@ -10,9 +10,10 @@ from damperstudio.io.records.contents import COLUMNS, WRAPPED, RecordFile, Trace
 from damperstudio.io.records.source import Source, quoted
 from damperstudio.io.records.table import Table, read_table
 from damperstudio.io.records.times import even_step, is_digitised, on_even_times, same_step
+from damperstudio.language import message
 from damperstudio.model.fields import LARGEST_NUMBER
 
-NAME = "Plain columns"
+NAME: str = message("Plain columns")
 MAX_CHANNELS = 1000
 
 _SIGNAL = "acceleration"
@@ -31,20 +32,24 @@ class _Column:
 
     @property
     def name(self) -> str:
-        return self.heading or f"Column {self.number}"
+        return self.heading or message("Column {number}", number=self.number)
 
 
 def read(source: Source) -> RecordFile:
     table = _upright(read_table(source))
     if len(huge := np.argwhere(np.abs(table.values) > LARGEST_NUMBER)):
-        raise source.error("has a number too large to be a sample: it may mark a gap", table.indexes[huge[0, 0]])
+        raise source.error(
+            message("has a number too large to be a sample: it may mark a gap"), table.indexes[huge[0, 0]]
+        )
     if table.values.shape[1] > MAX_CHANNELS:
-        raise source.error(f"has more than the limit of {MAX_CHANNELS} columns")
+        raise source.error(message("has more than the limit of {limit} columns", limit=MAX_CHANNELS))
     columns = _unpaired([_column(table, place) for place in range(table.values.shape[1])])
     signals = _signals(source, table, columns)
     clocks = [column for column in columns if column.kind == "time"]
     if table.had_text_columns and not clocks:
-        raise source.error("has a column of text and none of times: remove the text, or add the times in seconds")
+        raise source.error(
+            message("has a column of text and none of times: remove the text, or add the times in seconds")
+        )
     for clock in clocks:
         _check_rising(source, clock)
 
@@ -66,8 +71,12 @@ def read(source: Source) -> RecordFile:
     if not ragged:
         layouts[COLUMNS] = separate()
     if layout and not certain:
-        reading = "one record that runs along the rows" if layout == WRAPPED else "separate channels"
-        note = f"its {len(signals)} unlabelled columns were read as {reading}"
+        note = message(
+            "its {count} unlabelled columns were read as one record that runs along the rows"
+            if layout == WRAPPED
+            else "its {count} unlabelled columns were read as separate channels",
+            count=len(signals),
+        )
         layouts[layout] = tuple(replace(trace, notes=(*trace.notes, note)) for trace in layouts[layout])
     if len(layouts) == 1:
         return RecordFile(source.item, NAME, layouts[WRAPPED])
@@ -122,7 +131,7 @@ def _signals(source: Source, table: Table, columns: list[_Column]) -> list[_Colu
     if columns[0].kind == "a spectrum" or (others and not signals):
         raise source.not_acceleration(others[0])
     if not signals:
-        raise source.error("has columns that only rise, as times do, and none of acceleration")
+        raise source.error(message("has columns that only rise, as times do, and none of acceleration"))
     labelled = any(words.heading_quantity(signal.heading) == _SIGNAL for signal in signals)
     titles = "\n".join([table.titles, *table.headings])
     if not (labelled or others or words.stated_unit(table.titles)) and (kind := words.other_quantity(table.titles)):
@@ -135,9 +144,9 @@ def _signals(source: Source, table: Table, columns: list[_Column]) -> list[_Colu
         if re.search(r"(?i)spe[ck]tr|스펙트럼|スペクトル|反应谱", titles):
             raise source.not_acceleration("a spectrum")
         if curve and not labelled and columns[0].kind == "time" and not columns[0].heading:
-            raise source.not_acceleration("only positive values, as a spectrum does")
+            raise source.not_acceleration(message("only positive values, as a spectrum does"))
         if len(columns) == 1 and len(first) >= 50 and (np.diff(first) > 0).all():
-            raise source.not_acceleration("one column that only rises, as times do")
+            raise source.not_acceleration(message("one column that only rises, as times do"))
     return signals
 
 
@@ -145,7 +154,11 @@ def _check_rising(source: Source, clock: _Column) -> None:
     if not is_digitised(clock.values, backwards=False):
         faults = np.flatnonzero(np.diff(clock.values) <= 0)
         before, time = clock.values[faults[0] : faults[0] + 2]
-        cause = f"has the time {time:g} after {before:g}: times must rise, and be written with enough digits to show it"
+        cause = message(
+            "has the time {time:g} after {before:g}: times must rise, and be written with enough digits to show it",
+            time=time,
+            before=before,
+        )
         raise source.error(cause, int(clock.indexes[faults[0] + 1]))
 
 
@@ -200,17 +213,17 @@ def _wrapped(source: Source, table: Table, grid: np.ndarray, clocks: list[_Colum
     if clocks:
         step = even_step(clocks[0].values)
         if step is None:
-            raise source.error("has several samples to a row, at uneven times: save it as two columns")
+            raise source.error(message("has several samples to a row, at uneven times: save it as two columns"))
         times = float(f"{step / grid.shape[1]:.12g}") * np.arange(len(values))
         clock = replace(clocks[0], values=times)
     trace = _trace(source, table, [], _Column(1, "", values, [], _SIGNAL), clock)
-    return replace(trace, name="Record")
+    return replace(trace, name=message("Record"))
 
 
 def _trace(source: Source, table: Table, columns: list[_Column], signal: _Column, clock: _Column | None) -> Trace:
     values, notes, tick = signal.values, table.notes, None
     if len(values) < 2:
-        raise source.error("holds fewer than two samples")
+        raise source.error(message("holds fewer than two samples"))
     _check_length(source, table, columns, signal, clock)
     dt = sampling.stated_step(table.titles)
     if not clock:
@@ -218,27 +231,38 @@ def _trace(source: Source, table: Table, columns: list[_Column], signal: _Column
         # A lone number beside the count may also be the peak.
         if dt is None and table.step and not np.isclose(table.step, np.abs(values).max(), rtol=0.01):
             dt = table.step
-            notes += (f"the {dt:g} at its top was taken as its time step, in seconds",)
+            notes += (message("the {dt:g} at its top was taken as its time step, in seconds", dt=dt),)
     if clock:
-        step, values, resampled = on_even_times(source, clock.values[: len(values)], values)
-        unit = _time_unit(clock.heading) or (1 if step < 1 and not re.search(r"[(\[]\w", clock.heading) else None)
+        unit = _time_unit(clock.heading)
+        symbol = "ms" if unit == 1000 else "s"
+        step, values, resampled = on_even_times(source, clock.values[: len(values)], values, symbol)
+        unit = unit or (1 if step < 1 and not re.search(r"[(\[]\w", clock.heading) else None)
         if unit is None and resampled:
-            raise source.error('has uneven times in an unknown unit: head the column "time (s)" or "time (ms)"')
+            raise source.error(
+                message('has uneven times in an unknown unit: head the column "time (s)" or "time (ms)"')
+            )
         if unit is None:
             tick = None if step == 1 else step
         elif dt and not resampled and not same_step(dt, step / unit):
-            raise source.error(f"gives a time step of {dt:g} s in its header, but its times rise by {step / unit:g} s")
+            raise source.error(
+                message(
+                    "gives a time step of {dt:g} s in its header, but its times rise by {step:g} s",
+                    dt=dt,
+                    step=step / unit,
+                )
+            )
         else:
             dt = step / unit
-        notes += resampled if unit == 1 else tuple(re.sub(r"(?<=\d) s\b", " ms", note) for note in resampled)
+        notes += resampled
     if words.has_factor(f"{table.titles}\n{signal.heading}"):
         units = None
-        notes += ("its header mentions a factor or counts, and no factor was applied",)
+        notes += (message("its header mentions a factor or counts, and no factor was applied"),)
     else:
         bracketed = re.search(r"[(\[]", signal.heading)
         units = words.stated_unit(signal.heading) or (None if bracketed else words.stated_unit(table.titles))
         if not units and (unread := words.unread_unit(table.titles)):
-            notes += (f"its header gives its units as {quoted(unread)}, which could not be held against those given",)
+            doubt = message("its header gives its units as {units}", units=quoted(unread))
+            notes += (message("{doubt}, which could not be held against those given", doubt=doubt),)
     notes += _column_notes(columns, signal)
     alone = sum(column.kind == _SIGNAL for column in columns) <= 1
     vertical = words.is_vertical(signal.heading) or (alone and bool(_VERTICAL_TITLE.search(table.titles)))
@@ -259,18 +283,20 @@ def _trace(source: Source, table: Table, columns: list[_Column], signal: _Column
 def _check_length(source: Source, table: Table, columns: list[_Column], signal: _Column, clock: _Column | None) -> None:
     values, count = signal.values, sampling.stated_count(table.titles)
     if clock and len(clock.values) < len(values):
-        raise source.error("has a sample with no time", int(signal.indexes[len(clock.values)]))
+        raise source.error(message("has a sample with no time"), int(signal.indexes[len(clock.values)]))
     if columns and len(values) == len(table.values) - 1:
-        raise source.error("is not complete: the file is cut short", table.indexes[-1])
+        raise source.error(message("is not complete: the file is cut short"), table.indexes[-1])
     if count and not 0 <= len(values) - count <= 1 and count != (~np.isnan(table.values)).sum():
-        ending = ": it is cut short" if len(values) < count else ""
-        raise source.error(f"holds {len(values)} samples, but its header gives {count}{ending}")
+        raise source.miscounted(len(values), count)
     if not clock and len(values) > 10 and values[0] % 1 == 0 and values[0] > max(20 * np.abs(values[2:]).max(), 20):
-        cause = f"has {values[0]:g}, which is neither like the samples nor their number: remove it if it is no sample"
+        cause = message(
+            "has {value:g}, which is neither like the samples nor their number: remove it if it is no sample",
+            value=values[0],
+        )
         raise source.error(cause, table.indexes[0])
     for counter in (column for column in columns if column.kind == "index" and not clock):
         if len(faults := np.flatnonzero(np.diff(counter.values) != 1)):
-            raise source.error("breaks the numbering of the samples", table.indexes[faults[0] + 1])
+            raise source.error(message("breaks the numbering of the samples"), table.indexes[faults[0] + 1])
 
 
 def _time_unit(heading: str) -> int | None:
@@ -288,12 +314,20 @@ def _column_notes(columns: list[_Column], signal: _Column) -> tuple[str, ...]:
     notes = []
     for other in columns[:20]:
         if other.kind in ("velocity", "displacement", "a spectrum"):
-            notes.append(f"its column {quoted(other.name)} is not acceleration, and does not count as a channel")
+            notes.append(
+                message(
+                    "its column {name} is not acceleration, and does not count as a channel", name=quoted(other.name)
+                )
+            )
         elif other.kind == "index" and not other.heading:
-            notes.append(f"its column {other.number} was taken to number the samples")
+            notes.append(message("its column {number} was taken to number the samples", number=other.number))
         elif other.kind == _SIGNAL and other is not signal and not signal.heading and _integrates(signal, other):
             notes.append(
-                f"its column {signal.number} looks like the integral of column {other.number}, not acceleration"
+                message(
+                    "its column {signal} looks like the integral of column {number}, not acceleration",
+                    signal=signal.number,
+                    number=other.number,
+                )
             )
     return tuple(notes)
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 from damperstudio.io.records.source import to_float
 from damperstudio.io.records.times import same_step
 from damperstudio.io.records.words import SECOND, folded
+from damperstudio.language import message
 
 # No strong motion is sampled more slowly, so a larger number with a vague label, or with none, is something else.
 LONGEST_STEP = 0.1
@@ -96,7 +97,13 @@ def step_notes(text: str) -> tuple[str, ...]:
     """What was assumed of the header's step, or why it was not used."""
     steps = _steps(text)
     if steps and not same_step(min(steps), max(steps)):
-        return (f"its header gives more than one time step, {min(steps):g} s and {max(steps):g} s",)
+        return (
+            message(
+                "its header gives more than one time step, {least:g} s and {most:g} s",
+                least=min(steps),
+                most=max(steps),
+            ),
+        )
     return tuple(steps.values())[:1] if all(steps.values()) else ()
 
 
@@ -130,7 +137,10 @@ def _steps(text: str) -> dict[float, str]:
             elif (pattern is _STEPS and value < 1) or (pattern is _VAGUE_STEPS and not unit):
                 step = value
             elif pattern is _RATES and value >= _SLOWEST_BARE_RATE and not re.match("(?i)k|[mμu]s", unit):
-                step, note = 1 / value, f"its sampling rate of {value:g} was taken as samples per second"
+                step, note = (
+                    1 / value,
+                    message("its sampling rate of {value:g} was taken as samples per second", value=value),
+                )
             if 0 < step <= (LONGEST_STEP if is_vague else 1e6):
                 steps[step] = note
     for number in _BARE_RATES.findall(text):

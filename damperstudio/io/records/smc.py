@@ -6,6 +6,7 @@ from damperstudio.io.records.contents import Trace
 from damperstudio.io.records.source import Source, is_blank
 from damperstudio.io.records.times import from_film
 from damperstudio.io.records.words import is_vertical
+from damperstudio.language import message
 
 NAME = "USGS SMC"
 
@@ -23,26 +24,28 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Trace]:
-    first, title = source.find(_TITLE, "what it holds", 0, 3)
+    first, title = source.find(_TITLE, message("what it holds"), 0, 3)
     if not title[1].upper().endswith("ACCELEROGRAM"):
-        raise source.not_acceleration("data of unknown kind" if title[1].upper() == "UNKNOWN" else title[1].lower())
-    start, _ = source.find(r"^(?:\s*-?\d+(?=\s|$)){8}\s*$", "its table of integers", first + 11)
+        raise source.not_acceleration(
+            message("data of unknown kind") if title[1].upper() == "UNKNOWN" else title[1].lower()
+        )
+    start, _ = source.find(r"^(?:\s*-?\d+(?=\s|$)){8}\s*$", message("its table of integers"), first + 11)
     header = [index for index in range(start, min(start + 40, len(source.lines))) if not is_blank(source.lines[index])]
     header = header[:16]
     integers, reals = source.numbers(header[:6]), source.numbers(header[6:])
     if (len(integers), len(reals)) != (48, 50):
-        raise source.error("is damaged or cut short: its header does not have 48 integers and 50 reals")
+        raise source.error(message("is damaged or cut short: its header does not have 48 integers and 50 reals"))
     data = header[-1] + 1
     while data < len(source.lines) and (source.lines[data].startswith("|") or is_blank(source.lines[data])):
         data += 1
     count, rate = integers[_COUNT - 1], reals[_RATE - 1]
     if count < 2:
-        raise source.error("is damaged: its header does not give the number of samples")
+        raise source.error(message("is damaged: its header does not give the number of samples"))
     dt: float | None = 1 / float(rate) if 0 < rate < _MISSING_REAL else None
     values = source.samples(data, count, spare=0 if dt else int(count))
     source.require_end(source.run(data)[-1] + 1)
     if len(missing := np.flatnonzero(np.abs(values) >= _MISSING_REAL)):
-        raise source.error(f"marks sample {missing[0] + 1} as missing (1.7E+38)")
+        raise source.error(message("marks sample {number} as missing (1.7E+38)", number=missing[0] + 1))
     notes: tuple[str, ...] = ()
     # With no rate, a digitised film record lists a time before each sample.
     if (
@@ -54,9 +57,9 @@ def read(source: Source) -> list[Trace]:
     ):
         dt, values, notes = from_film(source, values[::2], values[1::2])
     elif dt is None and (len(values) != count or (np.diff(values[::2]) >= 0).mean() > 0.9):
-        raise source.error("lists times that do not rise, or is cut short")
+        raise source.error(message("lists times that do not rise, or is cut short"))
     component = source.optional(r"component *=(.*)", first, start)
-    name = f"{source.optional('station *=(.*?)(?:component|$)', first, start)} {component}".strip() or "Record"
+    name = f"{source.optional('station *=(.*?)(?:component|$)', first, start)} {component}".strip() or message("Record")
     angle = integers[_ANGLE_FROM_UP - 1]
     vertical = is_vertical(component) or (angle != _MISSING_INTEGER and angle % 180 == 0)
     return [Trace(name, values, "cm/s^2", dt, bool(vertical), notes, uncorrected=title[1].upper().startswith("UN"))]

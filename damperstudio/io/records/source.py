@@ -7,6 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from damperstudio.io.cells import plain_characters
+from damperstudio.io.wording import said_of
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 from damperstudio.model.fields import LARGEST_NUMBER
 
@@ -25,6 +27,11 @@ _NUMERIC_LINE = re.compile(r"""[-+.,;|"'\s]*+\d[-+.,;|"'\s\deEdD]*+""", re.ASCII
 _DAMAGED_ROW = re.compile(r"\s*[-+.]*\d|\s*[^\s,;]{0,20}(?:[\s,;]++[-+]?\d*\.\d\S*?){2}")
 _SUMMARY = re.compile(r"\W*(?:total|sum|max|min|mean|average|peak|pga|abs)", re.IGNORECASE)
 _SEPARATORS = ' \t\f\v,;|"'
+# What a file may hold in place of acceleration, as the readers and the files themselves name it.
+_KINDS: dict[str, str] = {
+    kind: kind
+    for kind in (message("velocity"), message("displacement"), message("a spectrum"), message("response spectra"))
+}
 
 
 class NotAcceleration(InputError):
@@ -80,14 +87,38 @@ class Source:
         self.lines = plain_characters(text).split("\n")
         self.head = "\n".join(line[:HEADER_WIDTH] for line in self.lines[:HEADER_LINES])
 
+    def place(self, index: int) -> str:
+        return message("line {number}" if self.noun == "line" else "row {number}", number=index + 1)
+
     def error(self, cause: str, index: int | None = None) -> InputError:
-        return InputError(self.item, cause if index is None else f"{self.noun} {index + 1} {cause}")
+        return InputError(self.item, cause if index is None else said_of(self.place(index), cause))
 
     def too_long(self) -> InputError:
-        return self.error(f"is past the limit of {MAX_SAMPLES:,} samples a channel, or {MAX_NUMBERS:,} numbers a file")
+        return self.error(
+            message(
+                "is past the limit of {limit:,} samples a channel, or {numbers:,} numbers a file",
+                limit=MAX_SAMPLES,
+                numbers=MAX_NUMBERS,
+            )
+        )
+
+    def miscounted(self, held: int, stated: int) -> InputError:
+        cause = message(
+            "holds {held} samples, but its header gives {stated}: it is cut short"
+            if held < stated
+            else "holds {held} samples, but its header gives {stated}",
+            held=held,
+            stated=stated,
+        )
+        return self.error(cause)
 
     def not_acceleration(self, kind: str) -> NotAcceleration:
-        return NotAcceleration(self.item, f"holds {kind}, not acceleration against time: choose an acceleration file")
+        return NotAcceleration(
+            self.item,
+            message(
+                "holds {kind}, not acceleration against time: choose an acceleration file", kind=_KINDS.get(kind, kind)
+            ),
+        )
 
     def has(self, pattern: str) -> bool:
         """Whether the top of the file matches."""
@@ -102,7 +133,7 @@ class Source:
         """The first header line that matches. `what` names it in the error if there is none."""
         found = self.find_all(pattern, start, start + HEADER_LINES if stop is None else stop)
         if not found:
-            raise self.error(f"is damaged or cut short: its header does not give {what}")
+            raise self.error(message("is damaged or cut short: its header does not give {what}", what=what))
         return found[0]
 
     def optional(self, pattern: str, start: int = 0, stop: int | None = None) -> str:
@@ -115,7 +146,10 @@ class Source:
         index, match = self.find(pattern, what, start, stop)
         word = match[1].strip(_SEPARATORS).replace(",", ".")
         if not (is_number(word) and 1 / LARGEST_NUMBER < to_float(word) < LARGEST_NUMBER):
-            raise self.error(f"gives {what} as {quoted(word)}, which is not a number greater than 0", index)
+            raise self.error(
+                message("gives {what} as {text}, which is not a number greater than 0", what=what, text=quoted(word)),
+                index,
+            )
         return to_float(word)
 
     def run(self, start: int, stop: int | None = None) -> list[int]:
@@ -150,9 +184,14 @@ class Source:
         for row in range(done, len(lines)):
             words = split_numbers(lines[row])
             if bad := [word for word in words if not is_number(word)]:
-                raise self.error(f"has {quoted(bad[0])}, which is not a number", indexes[row])
+                raise self.error(message("has {text}, which is not a number", text=quoted(bad[0])), indexes[row])
             if len(words) > width or (len(words) < width and row < len(lines) - 1):
-                cause = f"has {len(words)} numbers, where {self.noun} {indexes[0] + 1} has {width}"
+                cause = message(
+                    "has {count} numbers, where {place} has {width}",
+                    count=len(words),
+                    place=self.place(indexes[0]),
+                    width=width,
+                )
                 raise self.error(cause, indexes[row])
             table[row, : len(words)] = [to_float(word) for word in words]
         self.check_last_number(indexes, lines)
@@ -181,7 +220,9 @@ class Source:
             or (aligned and len(lines[-1]) < min(ends) * len(rows[-1]))
             or (jumps and re.search("[eEdD]-", above[-1]))
         ):
-            raise self.error(f"ends in the middle of a number, {quoted(last)}: the file is cut short", indexes[-1])
+            raise self.error(
+                message("ends in the middle of a number, {text}: the file is cut short", text=quoted(last)), indexes[-1]
+            )
 
     def samples(self, start: int, count: float, columns: int = 1, spare: int = 0) -> np.ndarray:
         """The numbers from line `start`, which the header says are `count` rows. Up to `spare` more are kept."""
@@ -193,11 +234,20 @@ class Source:
         if rows < count:
             after = indexes[-1] + 1 if indexes else start
             if text := next((i for i in range(after, len(self.lines)) if not is_blank(self.lines[i])), None):
-                cause = f"has {quoted(self.lines[text])} after only {rows} of the {count} samples in its header"
+                cause = message(
+                    "has {text} after only {rows} of the {count} samples in its header",
+                    text=quoted(self.lines[text]),
+                    rows=rows,
+                    count=count,
+                )
                 raise self.error(cause, text)
-            raise self.error(f"is cut short: its header gives {count} samples, and it holds {rows}")
+            raise self.error(
+                message("is cut short: its header gives {count} samples, and it holds {rows}", count=count, rows=rows)
+            )
         if rows > count + spare or len(values) % columns:
-            raise self.error(f"holds {len(values) / columns:g} samples, but its header gives {count}")
+            raise self.error(
+                message("holds {held:g} samples, but its header gives {count}", held=len(values) / columns, count=count)
+            )
         return values
 
     def columns(self, start: int, count: int) -> np.ndarray:
@@ -205,12 +255,15 @@ class Source:
         indexes = self.run(start)
         self.require_end(indexes[-1] + 1 if indexes else start)
         if not indexes:
-            raise self.error("is cut short: it holds no samples")
+            raise self.error(message("is cut short: it holds no samples"))
         table = self.table(indexes, [re.sub('[,;"]', " ", self.lines[index]) for index in indexes])
         if table.shape[1] != count:
-            raise self.error(f"has {table.shape[1]} numbers, where the header gives {count} columns", indexes[0])
+            raise self.error(
+                message("has {held} numbers, where the header gives {count} columns", held=table.shape[1], count=count),
+                indexes[0],
+            )
         if np.isnan(table[-1]).any():
-            raise self.error("is not complete: the file is cut short", indexes[-1])
+            raise self.error(message("is not complete: the file is cut short"), indexes[-1])
         return table
 
     def require_end(self, start: int) -> None:
@@ -218,4 +271,4 @@ class Source:
         rest = [index for index in range(start, len(self.lines)) if not is_blank(self.lines[index])]
         rest = [index for index in rest if not is_summary(self.lines[index])]
         if any(is_numeric(self.lines[index]) or _DAMAGED_ROW.match(self.lines[index]) for index in rest):
-            raise self.error(f"has {quoted(self.lines[rest[0]])} among the samples", rest[0])
+            raise self.error(message("has {text} among the samples", text=quoted(self.lines[rest[0]])), rest[0])

@@ -23,6 +23,7 @@ from damperstudio.io.records.source import (
     to_float,
 )
 from damperstudio.io.records.words import heading_quantity, stated_unit
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 
 _MISSING = re.compile(r"[-+]?(?:nan|inf\w*)|null|none|n/?a|#[A-Z/0]+[!?]|#N/A|\*+", re.IGNORECASE)
@@ -58,18 +59,24 @@ def read_table(source: Source) -> Table:
     remarks = _clear_text_columns(source)
     indexes = _block(source)
     indexes, top = _without_count(source, indexes)
-    notes = (f"{quoted(' '.join(top))} at its top gives the number of samples, and was not read as data",) * bool(top)
+    notes: tuple[str, ...] = (
+        message("{text} at its top gives the number of samples, and was not read as data", text=quoted(" ".join(top))),
+    ) * bool(top)
     delimiter = _delimiter(source, indexes)
     values = _values(source, indexes, delimiter)
     filled = ~np.isnan(values).all(axis=0)
     above = [line for line in source.lines[: indexes[0]][-HEADER_LINES:] if not is_blank(line)]
     headings, titles = _headings(above, delimiter, filled)
     if filled.sum() == 1 and len(gaps := np.flatnonzero(np.diff(indexes) > np.diff(indexes).min(initial=9))):
-        notes += (f"{source.noun} {indexes[gaps[0]] + 2} is blank, and was not counted as a sample",)
+        notes += (
+            message("{place} is blank, and was not counted as a sample", place=source.place(indexes[gaps[0]] + 1)),
+        )
     if headings and delimiter:
         every = _heading_cells(above[-1], delimiter, np.ones_like(filled))
         unread = [name for name, kept in zip(every, filled, strict=False) if name and not kept]
-        notes += tuple(f"its column {quoted(name)} holds no numbers, and is no channel" for name in unread[:5])
+        notes += tuple(
+            message("its column {name} holds no numbers, and is no channel", name=quoted(name)) for name in unread[:5]
+        )
     titles = [line[:HEADER_WIDTH] for line in titles]
     return Table(values[:, filled], indexes, headings, "\n".join(titles), delimiter, notes, remarks, _step_among(top))
 
@@ -124,7 +131,9 @@ def _block(source: Source) -> list[int]:
     block = max(runs, key=len)
     if not block:
         raise source.error(
-            "is not a record in a known format, and holds no rows of plain numbers" if texts else "is empty"
+            message("is not a record in a known format, and holds no rows of plain numbers")
+            if texts
+            else message("is empty")
         )
     width = len(_words(source.lines[block[len(block) // 2]]))
     before = [index for index in texts if index < block[0]]
@@ -140,7 +149,10 @@ def _block(source: Source) -> list[int]:
     ):
         faults.append(after[0])
     if faults:
-        cause = f"has {quoted(source.lines[min(faults)])} among the samples: mend it, or keep one record to a file"
+        cause = message(
+            "has {text} among the samples: mend it, or keep one record to a file",
+            text=quoted(source.lines[min(faults)]),
+        )
         raise source.error(cause, min(faults))
     return block
 
@@ -212,7 +224,10 @@ def _delimiter(source: Source, indexes: list[int]) -> str | None:
     ):
         return ","
     index = next(index for index in indexes if "," in source.lines[index])
-    cause = f"has {quoted(source.lines[index])}, which may be one number or two: use decimal points, or semicolons"
+    cause = message(
+        "has {text}, which may be one number or two: use decimal points, or semicolons",
+        text=quoted(source.lines[index]),
+    )
     raise source.error(cause, index)
 
 
@@ -253,12 +268,17 @@ def _cell_values(source: Source, indexes: list[int], lines: list[str], delimiter
             if cell:
                 readings = {read_number(cell, mark) for mark in decimals} - {None}
                 if len(readings) != 1:
-                    cause = "whose decimal mark is in doubt: use points only" if readings else "which is not a number"
-                    raise source.error(f"has {quoted(cell)}, {cause}", index)
+                    cause = message(
+                        "has {text}, whose decimal mark is in doubt: use points only"
+                        if readings
+                        else "has {text}, which is not a number",
+                        text=quoted(cell),
+                    )
+                    raise source.error(cause, index)
                 values[row, column] = readings.pop()
     empty = np.isnan(values)
     if len(holes := np.argwhere(empty[:-1] & ~empty[1:])):
-        raise source.error(f"has no number in column {holes[0, 1] + 1}", indexes[holes[0, 0]])
+        raise source.error(message("has no number in column {number}", number=holes[0, 1] + 1), indexes[holes[0, 0]])
     written = [" ".join(cell for cell in row if cell) for row in rows[-12:]]
     if all(is_number(word) for line in written for word in line.split()):
         source.check_last_number(indexes, written)

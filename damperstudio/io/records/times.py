@@ -3,6 +3,7 @@
 import numpy as np
 
 from damperstudio.io.records.source import MAX_SAMPLES, Source
+from damperstudio.language import message
 
 
 def same_step(one: float, other: float) -> bool:
@@ -48,27 +49,42 @@ def is_digitised(times: np.ndarray, backwards: bool) -> bool:
 def from_film(source: Source, times: np.ndarray, values: np.ndarray) -> tuple[float, np.ndarray, tuple[str, ...]]:
     """`on_even_times` for an agency's pairs of time and acceleration."""
     if len(times) < 2 or not is_digitised(times, backwards=True):
-        raise source.error("lists times that do not rise, or is cut short")
+        raise source.error(message("lists times that do not rise, or is cut short"))
     return on_even_times(source, times, values)
 
 
-def on_even_times(source: Source, times: np.ndarray, values: np.ndarray) -> tuple[float, np.ndarray, tuple[str, ...]]:
+def on_even_times(
+    source: Source, times: np.ndarray, values: np.ndarray, unit: str = "s"
+) -> tuple[float, np.ndarray, tuple[str, ...]]:
     """The step, the samples at that step, and a note if they had to be resampled. `times` must mostly rise."""
     notes: tuple[str, ...] = ()
     if faults := int((np.diff(times) <= 0).sum()):
         times, places = np.unique(times, return_inverse=True)
         values = np.bincount(places, values) / np.bincount(places)
-        notes = (f"{faults} of its times did not rise: they were put in order, and samples at one time averaged",)
+        notes = (
+            message(
+                "{faults} of its times did not rise: they were put in order, and samples at one time averaged",
+                faults=faults,
+            ),
+        )
     if step := even_step(times):
         return step, values, notes
     gaps = np.diff(times)
     step = float(f"{max(gaps.min(), np.median(gaps) / 4):.2g}")
     count = (times[-1] - times[0]) / step + 1 + 1e-6
     if count > MAX_SAMPLES:
-        raise source.error(f"has uneven times, which would resample to more than {MAX_SAMPLES:,} samples")
+        raise source.error(
+            message("has uneven times, which would resample to more than {limit:,} samples", limit=MAX_SAMPLES)
+        )
     resampled = np.interp(times[0] + step * np.arange(int(count)), times, values)
-    note = f"its times are uneven (steps of {gaps.min():.3g} to {gaps.max():.3g} s), so it was resampled at {step:g} s"
+    note = message(
+        "its times are uneven (steps of {least:.3g} to {most:.3g} {unit}), so it was resampled at {step:g} {unit}",
+        least=gaps.min(),
+        most=gaps.max(),
+        unit=unit,
+        step=step,
+    )
     peak, kept = np.abs(values).max(), np.abs(resampled).max()
     if kept < 0.995 * peak:
-        note += f", which lowers its peak by {1 - kept / peak:.1%}"
+        note = message("{note}, which lowers its peak by {share:.1%}", note=note, share=1 - kept / peak)
     return step, resampled, (note, *notes)

@@ -9,8 +9,9 @@ from damperstudio.io.records.sampling import stated_step
 from damperstudio.io.records.source import NUMBER, Source, to_float
 from damperstudio.io.records.times import from_film
 from damperstudio.io.records.words import acceleration_size, is_vertical, stated_unit
+from damperstudio.language import message
 
-NAME = "Volume 1 (CSMIP, USC)"
+NAME: str = message("Volume 1 (CSMIP, USC)")
 
 _TITLE = r"^\W*(?:(?:FILE +\d+ OF )?Uncorrected Accelerogram Data|VOL1DS)"
 _COUNT = r"^\s*No\. of Points *= *([^\s,]+)"
@@ -29,17 +30,19 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Trace]:
     counts = [index for index, _ in source.find_all(_COUNT)]
     if not counts or len(counts) < len(source.find_all(_TITLE)):
-        raise source.error("is damaged or cut short: a channel's header does not give the number of points")
+        raise source.error(message("is damaged or cut short: a channel's header does not give the number of points"))
     return [_channel(source, *span) for span in zip(counts, [*counts[1:], len(source.lines)], strict=True)]
 
 
 def _channel(source: Source, counted: int, stop: int) -> Trace:
     """`counted` is the line that gives the number of points, and the next channel's is `stop`."""
-    count = round(source.positive(_COUNT, "the number of points", counted, counted + 1))
-    first, _ = source.find(_INTEGERS, "its table of integers", counted, stop)
+    count = round(source.positive(_COUNT, message("the number of points"), counted, counted + 1))
+    first, _ = source.find(_INTEGERS, message("its table of integers"), counted, stop)
     tables = source.run(first, stop)[: 2 * _TABLE_ROWS]
     if ["." in source.lines[index] for index in tables] != [False] * _TABLE_ROWS + [True] * _TABLE_ROWS:
-        raise source.error("is damaged or cut short: a header does not have 7 lines of integers and 7 of reals")
+        raise source.error(
+            message("is damaged or cut short: a header does not have 7 lines of integers and 7 of reals")
+        )
     start, words = tables[-1] + 1, source.lines[counted:first]
     if announced := source.find_all(_ANNOUNCEMENT, start, min(start + 3, stop)):
         start = announced[0][0] + 1
@@ -50,11 +53,15 @@ def _channel(source: Source, counted: int, stop: int) -> Trace:
     if len(values) >= 2 * count:
         dt, values, notes = from_film(source, values[: 2 * count : 2], values[1 : 2 * count : 2])
     elif values[count:].any() or (values[2::2] >= values[:-2:2]).mean() > 0.95:
-        raise source.error(f"is damaged or cut short: it holds {len(values)} numbers for {count} points")
+        raise source.error(
+            message(
+                "is damaged or cut short: it holds {held} numbers for {count} points", held=len(values), count=count
+            )
+        )
     else:
         values = values[:count]
         if dt is None and (dt := _step_from_duration(source, counted, count)):
-            notes = (f"its time step of {dt:g} s was found from its duration and its number of points",)
+            notes = (message("its time step of {dt:g} s was found from its duration and its number of points", dt=dt),)
     peak = to_float(source.optional(rf"\bMax *= *({NUMBER}) *g\b(?!/)", counted, first) or "0")
     peak *= acceleration_size("g") / acceleration_size(units) if units else 0
     name = _name(source, counted)
@@ -74,5 +81,5 @@ def _step_from_duration(source: Source, counted: int, count: int) -> float | Non
 def _name(source: Source, counted: int) -> str:
     start = max(counted - _TEXT_ABOVE_COUNT, 0)
     if found := source.find_all(r"^\s*Chan +(\d+): *(.*?)(?: {3}|\(|$)", start, counted):
-        return f"Channel {found[-1][1][1]}: {found[-1][1][2].strip()}"
-    return source.optional(r"^\s*Comp +(\S+)", start, counted) or "Record"
+        return message("Channel {number}: {direction}", number=found[-1][1][1], direction=found[-1][1][2].strip())
+    return source.optional(r"^\s*Comp +(\S+)", start, counted) or message("Record")
