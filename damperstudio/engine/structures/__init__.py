@@ -14,6 +14,7 @@ from damperstudio.engine.structures.base import Structure
 from damperstudio.engine.structures.frame import FrameStructure
 from damperstudio.engine.structures.imported.structure import ImportedStructure
 from damperstudio.engine.structures.springs import PlanStructure, ShearStructure
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.errors import InputError
 
@@ -31,7 +32,9 @@ _WIDEST_SPREAD = 1e6
 def _check_hinges(structure: Structure) -> None:
     try:
         if structure.hinges and not len(structure.hinges.elements):
-            raise ValueError("is to yield, but no member has a strength; give yield_strength or plastic_moments")
+            raise ValueError(
+                message("is to yield, but no member has a strength; give yield_strength or plastic_moments")
+            )
     except ValueError as error:
         raise InputError(structure.building.ref, str(error)) from None
 
@@ -40,18 +43,23 @@ def _check_hinges(structure: Structure) -> None:
 def structure_of(building: Building) -> Structure:
     """Kept, since a design tries many layouts of dampers in one building."""
     if cause := building.instability():
-        raise InputError(building.ref, f"is unstable: {cause}")
+        raise InputError(building.ref, message("is unstable: {cause}", cause=cause))
     try:
         structure = STRUCTURES[building.kind](building)
         if building.p_delta and not structure.has_p_delta:
             structure.add_p_delta()
         if where := structure.buckling():
-            raise InputError(building.ref, f"buckles under its own weight, {where}, before any record starts")
+            raise InputError(
+                building.ref, message("buckles under its own weight, {where}, before any record starts", where=where)
+            )
         if structure.frequencies[0] * _WIDEST_SPREAD > structure.frequencies[-1]:
             _check_hinges(structure)
             return structure
     except np.linalg.LinAlgError:
         pass
     raise SolverError(
-        f'building "{building.name}" is unstable, or its stiffnesses or masses differ too widely to solve'
+        message(
+            'building "{building}" is unstable, or its stiffnesses or masses differ too widely to solve',
+            building=building.name,
+        )
     )

@@ -10,6 +10,7 @@ import numpy as np
 from damperstudio.engine.materials.bilinear import Bilinear
 from damperstudio.engine.structures.damping import damping_matrix, mode_shapes, natural_frequencies
 from damperstudio.engine.structures.framework import FrameHinges, Framework
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.site import across
@@ -118,7 +119,9 @@ class Structure:
         drifts = np.array([self.centre_drift(axis) @ self.mode_shapes[:, 0] for axis in self.building.axes])
         sizes = drifts**2 * np.array([self.mass[self.dofs(axis)].mean() for axis in self.building.axes])[:, None]
         axis, storey = np.unravel_index(sizes.argmax(), sizes.shape)
-        return f"in storey {storey + 1}, {('along x', 'along y', 'in twist')[axis]}"
+        if axis == 2:
+            return message("in storey {storey}, in twist", storey=int(storey) + 1)
+        return message("in storey {storey}, along {axis}", storey=int(storey) + 1, axis="xy"[axis])
 
     @cached_property
     def initial_stiffness(self) -> np.ndarray:

@@ -95,7 +95,9 @@ class FrameStructure(RigidFloors):
         nodes, size = self.mesh.beams.nodes, len(self.mass)
         is_column, storeys = np.arange(len(nodes)) < self.joints[1:].size, nodes[:, 1] // self.joints[0].size
         names = [
-            f"column {self._line(i)} in storey {n}" if upright else f"beam {self._line(i)}–{self._line(j)} on floor {n}"
+            f"column {self._line(i)} in storey {n}"  # not shown in Korean: a name in results
+            if upright
+            else f"beam {self._line(i)}–{self._line(j)} on floor {n}"  # not shown in Korean
             for (i, j), n, upright in zip(nodes.tolist(), storeys.tolist(), is_column, strict=True)
         ]
         return Framework(

@@ -14,11 +14,12 @@ from scipy import sparse
 from damperstudio.engine.elements.condensation import Condensation
 from damperstudio.engine.elements.mesh import Mesh
 from damperstudio.engine.hinges import HingeSet
+from damperstudio.language import joined, message
 from damperstudio.model.strengths import Strength
 
 BEAM, COLUMN, BRACE = "beam", "column", "brace"
-# For each basic force, the words for a hinge that it turns.
-_HINGE_NAMES = ("axial", "", "end i", "end j", "end i, weak axis", "end j, weak axis")
+# For each basic force, the words for a hinge that it turns. They are part of its name in results.
+_HINGE_NAMES = ("axial", "", "end i", "end j", "end i, weak axis", "end j, weak axis")  # not shown in Korean
 # Two hinges do not feel each other under this share of their own stiffness.
 _FAINT_COUPLING = 1e-5
 _AT_ONCE, _MOST_HINGES = 256, 30_000
@@ -118,7 +119,7 @@ class FrameHinges:
         may = np.column_stack([at_ends[:, 0], at_ends[:, 0], at_ends, at_ends])
         self.elements, self.forces = np.nonzero((strength[..., 0] > 0) & resists & may)
         if (total := len(self.elements)) > _MOST_HINGES:
-            raise ValueError(f"has {total} hinges, and the limit is {_MOST_HINGES}")
+            raise ValueError(message("has {count} hinges, and the limit is {most}", count=total, most=_MOST_HINGES))
         own, is_axial = (self.elements, self.forces), self.forces == 0
         spans = np.cumsum(at_ends[:, 0])  # the elements from one hinge to the next
         length = np.bincount(spans, beams.flexible_lengths)[spans][self.elements]
@@ -148,17 +149,23 @@ class FrameHinges:
         try:
             return strength_of(element)
         except ValueError as error:
-            raise ValueError(f"{self.framework.names[self.framework.members[element]]} {error}") from None
+            raise ValueError(joined(" ", (self.framework.names[self.framework.members[element]], str(error)))) from None
 
     def _require_elastic_at_rest(self) -> None:
         ratios = (self.set.gravity[:, None] / (self.set.strength * [1, -1])).max(axis=1)
         if ratios.max(initial=0) >= 1:
             more = int(np.count_nonzero(ratios >= 1)) - 1
-            others = f", and so do {more} more hinges" * bool(more)
-            where = (
-                f"{self.names[ratios.argmax()]}, yields under gravity alone, at {ratios.max():.3g} times its strength"
+            cause = message(
+                "{hinge}, yields under gravity alone, at {ratio:.3g} times its strength, and so do {more} more hinges; "
+                "check the strengths and their units, and the loads"
+                if more
+                else "{hinge}, yields under gravity alone, at {ratio:.3g} times its strength; "
+                "check the strengths and their units, and the loads",
+                hinge=self.names[ratios.argmax()],
+                ratio=float(ratios.max()),
+                more=more,
             )
-            raise ValueError(f"{where}{others}; check the strengths and their units, and the loads")
+            raise ValueError(cause)
 
     @cached_property
     def names(self) -> list[str]:

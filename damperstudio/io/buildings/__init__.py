@@ -13,6 +13,7 @@ from damperstudio.io.buildings.sap import read_sap
 from damperstudio.io.buildings.sap_tables import is_sap
 from damperstudio.io.files import file_item, read_bytes
 from damperstudio.io.text import decode
+from damperstudio.language import message
 from damperstudio.model.errors import InputError, MissingSections
 from damperstudio.model.fields import MAX_STOREYS
 from damperstudio.model.imported.description import Description, ModelError
@@ -30,7 +31,7 @@ def read_model_file(path: Path, sections: Mapping[str, str], control: Control | 
     """`sections` gives the shape that stands for any of the file's sections, by name."""
     if path.suffix.lower() in (".edb", ".sdb"):
         raise InputError(
-            file_item(path), "is in the vendor's own binary format; export the model as text, .e2k or .s2k"
+            file_item(path), message("is in the vendor's own binary format; export the model as text, .e2k or .s2k")
         )
     return model_file_from(read_bytes(path, MOST_BYTES), file_item(path), sections, control)
 
@@ -43,7 +44,7 @@ def model_file_from(data: bytes, item: str, sections: Mapping[str, str], control
     key, control = (data, tuple(sorted(sections.items()))), control or Control()
     with _reading:
         if key not in _read:
-            control.announce("Reading the model")
+            control.announce(message("Reading the model"))
             description = describe(data, item, sections)
             try:
                 _read[key] = ModelFile(data, description, summary_of(solution_of(description, control)))
@@ -64,19 +65,18 @@ def describe(data: bytes, item: str, sections: Mapping[str, str]) -> Description
             description = read_etabs(text, sections)
         elif re.search(r"(?im)^\s*SYSTEM\s*$", text[:10_000]):
             raise ModelError(
-                "is in the format of SAP2000 version 7 or older; open it in a later one, and export it again"
+                message("is in the format of SAP2000 version 7 or older; open it in a later one, and export it again")
             )
         else:
-            raise ModelError("is not in the text format of ETABS (.e2k, .$et) or of SAP2000 (.s2k, .$2k)")
+            raise ModelError(message("is not in the text format of ETABS (.e2k, .$et) or of SAP2000 (.s2k, .$2k)"))
     except UnknownSections as error:
         raise MissingSections(item, str(error), error.names) from None
     except ModelError as error:
         raise InputError(item, str(error)) from None
-    counts = {
-        "members and areas": len(description.members) + len(description.areas),
-        "storeys": len(description.elevations) - 1,
-    }
-    for (noun, count), most in zip(counts.items(), (_MOST_MEMBERS, MAX_STOREYS), strict=True):
-        if count > most:
-            raise InputError(item, f"has {count} {noun}, and the limit is {most}")
+    if (count := len(description.members) + len(description.areas)) > _MOST_MEMBERS:
+        raise InputError(
+            item, message("has {count} members and areas, and the limit is {most}", count=count, most=_MOST_MEMBERS)
+        )
+    if (count := len(description.elevations) - 1) > MAX_STOREYS:
+        raise InputError(item, message("has {count} storeys, and the limit is {most}", count=count, most=MAX_STOREYS))
     return description

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from damperstudio.io.buildings.entries import Entry
+from damperstudio.language import joined, message
 from damperstudio.model.imported.description import (
     Area,
     Description,
@@ -28,9 +29,17 @@ class UnknownSections(ModelError):
 
     def __init__(self, unknown: Mapping[str, ModelError]) -> None:
         first, *others = unknown
-        more = f" The same goes for {', '.join(others[:12])}{', …' * (len(others) > 12)}." * bool(others)
-        advice = f'Give its shape, as with --section "{first}=H400x200x8x13", or by the building\'s key sections.'
-        super().__init__(f"{unknown[first]}. {advice}{more}")
+        sentences = [
+            message("{cause}.", cause=str(unknown[first])),
+            message(
+                'Give its shape, as with --section "{name}=H400x200x8x13", or by the building\'s key sections.',
+                name=first,
+            ),
+        ]
+        if others:
+            names = ", ".join(others[:12]) + ", …" * (len(others) > 12)
+            sentences.append(message("The same goes for {names}.", names=names))
+        super().__init__(joined(" ", sentences))
         self.names = tuple(unknown)
 
 
@@ -49,7 +58,9 @@ class GivenSections:
         try:
             return section(text)
         except ValueError as error:
-            raise ModelError(f'the shape given for section "{name}": {error}') from None
+            raise ModelError(
+                message('the shape given for section "{name}": {cause}', name=name, cause=str(error))
+            ) from None
 
     def lack(self, name: str, error: ModelError) -> Section:
         """Notes a section that has no shape, and returns one to go on with, so that all can be named at once."""
@@ -60,10 +71,13 @@ class GivenSections:
         if self._unknown:
             raise UnknownSections(self._unknown)
         description.ignored += [
-            f'Section "{name}" is taken as {text}, as was given.' for name, text in self.used.items()
+            message('Section "{name}" is taken as {text}, as was given.', name=name, text=text)
+            for name, text in self.used.items()
         ]
         for key in self._given.keys() - {name.upper() for name in self.used}:
-            description.ignored.append(f'A shape was given for section "{self._given[key][0]}", which no member has.')
+            description.ignored.append(
+                message('A shape was given for section "{name}", which no member has.', name=self._given[key][0])
+            )
 
 
 def axes_of(description: Description, members: Sequence[Member]) -> np.ndarray:
@@ -72,7 +86,7 @@ def axes_of(description: Description, members: Sequence[Member]) -> np.ndarray:
         -1, 2, 3
     )
     for index in np.flatnonzero(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) == 0)[:1]:
-        raise ModelError(f"{members[index].name} has no length", members[index].line)
+        raise ModelError(message("{name} has no length", name=members[index].name), members[index].line)
     return member_axes(ends[:, 1] - ends[:, 0], np.array([member.angle for member in members]))
 
 
@@ -144,11 +158,13 @@ def downward_share(description: Description, loaded: Member | Area, entry: Entry
         try:
             axes = area_axes(np.array([description.joints[joint].position for joint in loaded.joints]), loaded.angle)
         except ValueError as error:
-            raise ModelError(f"{loaded.name} {error}", loaded.line) from None
+            raise ModelError(joined(" ", (loaded.name, str(error))), loaded.line) from None
     if plain in ("1", "2", "3"):
         return -float(axes[int(plain) - 1, 2])
     if plain not in ("GRAV", "X", "Y", "Z"):
-        raise entry.error(f'has the direction "{entry.text("DIR")}", which is not known', "DIR")
+        raise entry.error(
+            message('has the direction "{direction}", which is not known', direction=entry.text("DIR")), "DIR"
+        )
     in_plan = abs(axes[2, 2]) if isinstance(loaded, Area) else math.hypot(*axes[0, :2])
     return {"GRAV": 1.0, "Z": -1.0}.get(plain, 0.0) * (float(in_plan) if direction.endswith("PROJ") else 1.0)
 
@@ -158,6 +174,10 @@ def note_self_weight_twice(description: Description) -> None:
     twice = [name for name, factor in source.patterns.items() if factor * description.self_weight.get(name, 0)]
     if source.elements and twice:
         description.cautions.append(
-            f"Its mass source counts the self weight twice, as the elements' mass and in the pattern {twice[0]}. "
-            f"{description.program} does so too."
+            message(
+                "Its mass source counts the self weight twice, as the elements' mass and in the pattern "
+                "{pattern}. {program} does so too.",
+                pattern=twice[0],
+                program=description.program,
+            )
         )

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from damperstudio.io.buildings.labels import not_defined, unused_key
+from damperstudio.language import joined, message
 from damperstudio.model.errors import suggest
 from damperstudio.model.imported.description import ModelError
 from damperstudio.model.units import GRAVITY
@@ -35,7 +37,10 @@ class Notation:
     def set_units(self, force: str, length: str, line: int) -> None:
         for name, known in ((force, _FORCES), (length, _LENGTHS)):
             if name.upper() not in known:
-                raise ModelError(f'the unit "{name}" is not known; {suggest(name.upper(), known)}', line)
+                raise ModelError(
+                    message('the unit "{name}" is not known; {hint}', name=name, hint=suggest(name.upper(), known)),
+                    line,
+                )
         self.force, self.length = _FORCES[force.upper()], _LENGTHS[length.upper()]
 
     def set_decimal_mark(self, words: Iterable[str]) -> None:
@@ -48,9 +53,19 @@ class Notation:
 
     def read(self, word: str, powers: Powers, what: str, line: int) -> float:
         if not _NUMBER.fullmatch(word) or not abs(number := float(word.replace(",", "."))) < 1e30:
-            raise ModelError(f'{what} must be a number, not "{word}"' if word else f"{what} has no value", line)
+            cause = message(
+                '{what} must be a number, not "{word}"' if word else "{what} has no value", what=what, word=word
+            )
+            raise ModelError(cause, line)
         if "," in word and self.decimal_mark != ",":
-            raise ModelError(f'{what} is "{word}", with a comma, in a file whose numbers have decimal points', line)
+            raise ModelError(
+                message(
+                    '{what} is "{word}", with a comma, in a file whose numbers have decimal points',
+                    what=what,
+                    word=word,
+                ),
+                line,
+            )
         return number * self.size(powers)
 
     def write(self, value: float, powers: Powers) -> str:
@@ -75,8 +90,13 @@ class Entry:
     def __contains__(self, key: str) -> bool:
         return key in self.values
 
+    @property
+    def name_in_results(self) -> str:
+        """The label as plain English, which is never translated."""
+        return str.__str__(self.label)
+
     def error(self, cause: str, key: str = "") -> ModelError:
-        return ModelError(f"{self.label} {cause}", self.values[key].line if key in self.values else self.line)
+        return ModelError(joined(" ", (self.label, cause)), self.values[key].line if key in self.values else self.line)
 
     def text(self, key: str, default: str | None = None) -> str:
         """With no default, the key must be there."""
@@ -84,7 +104,7 @@ class Entry:
         if key in self.values:
             return self.values[key].text
         if default is None:
-            raise self.error(f"has no {key}")
+            raise self.error(message("has no {key}", key=key))
         return default
 
     def word(self, key: str, default: str | None = None) -> str:
@@ -94,20 +114,28 @@ class Entry:
     def flag(self, key: str, default: bool = False) -> bool:
         word = self.word(key, "YES" if default else "NO")
         if word not in ("YES", "NO", "TRUE", "FALSE"):
-            raise self.error(f'has {key} "{word}", which is neither yes nor no', key)
+            raise self.error(message('has {key} "{word}", which is neither yes nor no', key=key, word=word), key)
         return word in ("YES", "TRUE")
 
     def number(self, key: str, powers: Powers = PLAIN, default: float | None = None) -> float:
         """In SI."""
         if key not in self.values and default is not None:
             return default
-        return self.notation.read(self.text(key), powers, f"{key} of {self.label}", self.values[key].line)
+        what = message("{key} of {thing}", key=key, thing=self.label)
+        return self.notation.read(self.text(key), powers, what, self.values[key].line)
 
     def size(self, key: str, powers: Powers = PLAIN, default: float | None = None, zero: bool = True) -> float:
         """A number that cannot be negative; nor zero, unless `zero`."""
         number = self.number(key, powers, default)
         if key in self.values and (number < 0 or (number == 0 and not zero)):
-            raise self.error(f"has {key} {self.text(key)}, which must be {'at least' if zero else 'more than'} 0", key)
+            cause = message(
+                "has {key} {value}, which must be at least 0"
+                if zero
+                else "has {key} {value}, which must be more than 0",
+                key=key,
+                value=self.text(key),
+            )
+            raise self.error(cause, key)
         return number
 
     def factors(self, keys: Iterable[str]) -> tuple[float, ...]:
@@ -121,7 +149,7 @@ class Entry:
 def named(entries: Mapping[str, Entry], noun: str, user: Entry, key: str) -> Entry:
     """The entry that `user` names by `key`. The names in `entries` are in capitals."""
     if (name := user.word(key)) not in entries:
-        raise user.error(f'names the {noun} "{user.text(key)}", which the file does not define', key)
+        raise user.error(not_defined(noun, user.text(key)), key)
     return entries[name]
 
 
@@ -138,12 +166,17 @@ class Omissions:
         for key in entry.unread():
             if not harmless.fullmatch(key):
                 if _STRUCTURAL.search(key) and entry.word(key) not in ("NO", "NONE", "0", ""):
-                    raise entry.error(f"has {key}, which is not supported and would change the answer", key)
-                self.add(f"The key {key} of {noun} is not used", entry.values[key].line)
+                    raise entry.error(
+                        message("has {key}, which is not supported and would change the answer", key=key), key
+                    )
+                self.add(unused_key(noun, key), entry.values[key].line)
 
     def sentences(self) -> list[str]:
-        def where(lines: list[int]) -> str:
-            more = f" and {len(set(lines)) - 1} more" * (len(set(lines)) > 1)
-            return f" (line {min(lines)}{more})" * bool(min(lines))
+        def with_lines(sentence: str, lines: list[int]) -> str:
+            if not (line := min(lines)):
+                return message("{sentence}.", sentence=sentence)
+            if more := len(set(lines)) - 1:
+                return message("{sentence} (line {line} and {more} more).", sentence=sentence, line=line, more=more)
+            return message("{sentence} (line {line}).", sentence=sentence, line=line)
 
-        return [f"{sentence}{where(lines)}." for sentence, lines in self._lines.items()]
+        return [with_lines(sentence, lines) for sentence, lines in self._lines.items()]

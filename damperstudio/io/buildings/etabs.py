@@ -22,7 +22,9 @@ from damperstudio.io.buildings.entries import (
 )
 from damperstudio.io.buildings.etabs_properties import AREA_MODIFIERS, EtabsProperties
 from damperstudio.io.buildings.etabs_text import EtabsText, Record
+from damperstudio.io.buildings.labels import at_storey, label_of, not_defined
 from damperstudio.io.buildings.links import Link, add_links
+from damperstudio.language import message
 from damperstudio.model.imported.description import (
     END_FORCES,
     Area,
@@ -42,13 +44,13 @@ _HARMLESS = re.compile(
 )
 # Keywords that have no bearing on the elastic building, by the sentence that tells of them.
 _NOT_NEEDED = {
-    "Load cases, combinations, functions, and the codes' wind and seismic loads are not used": re.compile(
+    message("Load cases, combinations, functions, and the codes' wind and seismic loads are not used"): re.compile(
         r"COMBO|FUNCTION|SEISMIC|WIND\w*|RSCASE|THCASE|STATICNLCASE|SPECIALSEISMICDATA|PLOTFUNCTION\w*|RLLF|GENDISPL\w*"
     ),
-    "Reinforcement, design preferences and design overwrites are not used": re.compile(
+    message("Reinforcement, design preferences and design overwrites are not used"): re.compile(
         r"\w+PREFERENCE|\w+DATA|REBARDEFINITION|CONCRETESECTION|TENDONSECTION|PIERNAME|SPANDRELNAME|AUTOSECTION"
     ),
-    "Groups, dimension lines and drawing aids are not used": re.compile(
+    message("Groups, dimension lines and drawing aids are not used"): re.compile(
         r"GROUP|DIMLINE|DIMENSIONLINE|ELEVATION|REFERENCE\w+|TABLESET|SECTIONCUT"
     ),
     # Definitions, which are told of where they are assigned.
@@ -68,7 +70,9 @@ class _Reader:
         self.omissions = Omissions()
         self.properties = EtabsProperties(text, sections, self.omissions)
         if len(towers := text.all("TOWER")) > 1:
-            raise ModelError("has several towers, each with its own storeys, which is not supported", towers[1].line)
+            raise ModelError(
+                message("has several towers, each with its own storeys, which is not supported"), towers[1].line
+            )
         description.tolerance = min(max(text.options("PREFERENCE").size("MERGETOL", LENGTH, 1e-3), 1e-4), 0.05)
         for record in text.all("ACTIVEDOF"):
             description.active = self._motions(" ".join(record.words), record.line)
@@ -91,7 +95,9 @@ class _Reader:
             known = (words for words, keywords in _NOT_NEEDED.items() if keywords.fullmatch(keyword))
             if (words := next(known, None)) is None:
                 for record in text.records[keyword]:
-                    self.omissions.add(f"The keyword {keyword} is not known, and is not used", record.line)
+                    self.omissions.add(
+                        message("The keyword {keyword} is not known, and is not used", keyword=keyword), record.line
+                    )
             elif words:
                 self.omissions.add(words)
         description.ignored += self.omissions.sentences()
@@ -99,7 +105,7 @@ class _Reader:
     def _read_storeys(self) -> None:
         rows = list(self.text.merged("STORY", "storey", 1).items())[::-1]
         if len(rows) < 2:
-            raise ModelError("has no storeys")
+            raise ModelError(message("has no storeys"))
         heights = (entry.size("HEIGHT", LENGTH, zero=False) for _, entry in rows[1:])
         self.description.elevations = list(accumulate(heights, initial=rows[0][1].number("ELEV", LENGTH)))
         self.description.level_names = [name for (name,), _ in rows]
@@ -108,12 +114,14 @@ class _Reader:
     def _drop_empty_storeys(self) -> None:
         description = self.description
         if not description.members and not description.areas:
-            raise ModelError("has no members, floors or walls")
+            raise ModelError(message("has no members, floors or walls"))
         objects: list[Member | Area] = [*description.members, *description.areas]
         top = max(description.joints[joint].level for each in objects for joint in each.joints)
         top = max(top, 1, *(joint.level for joint in description.joints if any(joint.mass) or joint.loads))
         if empty := description.level_names[top + 1 :]:
-            self.omissions.add(f"These storeys at the top are empty, and are left out: {', '.join(empty)}")
+            self.omissions.add(
+                message("These storeys at the top are empty, and are left out: {names}", names=", ".join(empty))
+            )
         del description.level_names[top + 1 :], description.elevations[top + 1 :]
         for joint in description.joints:
             joint.level = min(joint.level, top)
@@ -124,27 +132,29 @@ class _Reader:
         for record in self.text.all(keyword):
             words = record.words
             if not words or found.setdefault(words[0], record).words != words:
-                raise ModelError(f"this {keyword.lower()} has no name, or that of an earlier one", record.line)
+                raise ModelError(
+                    message("this {keyword} has no name, or that of an earlier one", keyword=keyword.lower()),
+                    record.line,
+                )
         return found
 
     def _level(self, name: str, line: int) -> int:
         if name.upper() not in self._levels:
-            raise ModelError(f'names the storey "{name}", which the file does not define', line)
+            raise ModelError(not_defined("storey", name), line)
         return self._levels[name.upper()]
 
     def _joint(self, point: str, level: int, line: int) -> int:
         if (point, level) not in self._joints:
             if point not in self._points:
-                raise ModelError(f'names the point "{point}", which the file does not define', line)
+                raise ModelError(not_defined("point", point), line)
             if level < 0:
-                raise ModelError(f'puts point "{point}" under the base', line)
+                raise ModelError(message('puts point "{point}" under the base', point=point), line)
             record, words = self._points[point], self._points[point].words[1:]
             if len(words) < 2:
-                raise ModelError(f'point "{point}" needs two coordinates', record.line)
+                raise ModelError(message('point "{point}" needs two coordinates', point=point), record.line)
             words = [*words, "0"][:3]
-            x, y, drop = (
-                self.text.notation.read(word, LENGTH, f'a coordinate of point "{point}"', record.line) for word in words
-            )
+            what = message('a coordinate of point "{point}"', point=point)
+            x, y, drop = (self.text.notation.read(word, LENGTH, what, record.line) for word in words)
             self._joints[point, level] = len(self.description.joints)
             position = x, y, self.description.elevations[level] - drop
             self.description.joints.append(Joint(point, level, position, record.line))
@@ -155,15 +165,17 @@ class _Reader:
         shapes, noun = self._shapes(keyword), keyword.lower()
         for (name, storey), entry in self.text.merged(f"{keyword}ASSIGN", noun, 2).items():
             if name not in shapes:
-                raise entry.error("is assigned, but the file does not define it")
+                raise entry.error(message("is assigned, but the file does not define it"))
             yield name, self._level(storey, entry.line), shapes[name], entry
-            self.omissions.add_unread(entry, f"{noun}s", _HARMLESS)
+            self.omissions.add_unread(entry, noun, _HARMLESS)
 
     @staticmethod
     def _motions(words: str, line: int) -> tuple[bool, ...]:
         given = words.upper().split()
         if not set(given) <= set(MOTIONS):
-            raise ModelError(f'"{words}" is not a list of {", ".join(MOTIONS)}', line)
+            raise ModelError(
+                message('"{words}" is not a list of {motions}', words=words, motions=", ".join(MOTIONS)), line
+            )
         return tuple(motion in given for motion in MOTIONS)
 
     def _rigid_diaphragm(self, entry: Entry) -> str | None:
@@ -171,7 +183,7 @@ class _Reader:
             return None
         diaphragm = named(self._diaphragms, "diaphragm", entry, "DIAPH")
         if (kind := diaphragm.word("TYPE", "RIGID").replace("-", "").replace(" ", "")) not in ("RIGID", "SEMIRIGID"):
-            raise diaphragm.error(f'has the type "{kind}", which is not known')
+            raise diaphragm.error(message('has the type "{kind}", which is not known', kind=kind))
         return diaphragm.text("NAME") if kind == "RIGID" else None
 
     def _distributed_springs(self, entry: Entry, owner: str, powers: Powers) -> Point:
@@ -179,8 +191,10 @@ class _Reader:
         if entry.word("SPRINGPROP", "NONE") != "NONE":
             entry, keys = named(self._springs[owner], "spring", entry, "SPRINGPROP"), ["U1", "U2", "U3"]
             if not any(key in entry for key in keys):
-                raise entry.error("has no stiffness that can be read")
-            self.omissions.add("Springs under members and areas act in tension as well as in compression", entry.line)
+                raise entry.error(message("has no stiffness that can be read"))
+            self.omissions.add(
+                message("Springs under members and areas act in tension as well as in compression"), entry.line
+            )
         first, second, third = (entry.size(key, powers, 0.0) for key in keys)
         return first, second, third
 
@@ -189,19 +203,20 @@ class _Reader:
         self._members: dict[tuple[str, int], Member] = {}
         for name, level, record, entry in self._assigned("LINE"):
             if len(words := record.words) != 5 or not words[4].isdigit():
-                raise ModelError(f'line "{name}" needs a kind, two points and a number of storeys', record.line)
+                raise ModelError(
+                    message('line "{name}" needs a kind, two points and a number of storeys', name=name), record.line
+                )
             kind, joints = (
                 words[1].lower(),
                 (self._joint(words[2], level - int(words[4]), record.line), self._joint(words[3], level, record.line)),
             )
-            entry.label = entry.label.replace("line", kind, 1)
+            storey = self.description.level_names[level]
+            entry.label = label_of(kind, name, storey)
             member = self._members[name, level] = Member(
-                entry.label, entry.line, joints, angle=entry.number("ANG", default=0.0)
+                entry.name_in_results, entry.line, joints, angle=entry.number("ANG", default=0.0)
             )
             if entry.word("LINKPROP", "NONE") not in ("NONE", ""):
-                self._links.append(
-                    Link(f"{name} at {self.description.level_names[level]}", entry.line, joints, entry.text("LINKPROP"))
-                )
+                self._links.append(Link(at_storey(name, storey), entry.line, joints, entry.text("LINKPROP")))
             self._set_member(member, kind, entry)
             if "LENGTHOFFI" not in entry and "LENGTHOFFJ" not in entry and kind != "brace":
                 automatic.add(len(members))
@@ -222,10 +237,12 @@ class _Reader:
         if entry.word("SECTION", "NONE") != "NONE":
             member.sections = ((1.0, self.properties.frame_section(entry).modified(factors)),)
         elif "SECTION" not in entry and "LINKPROP" not in entry and kind != "line":
-            self.omissions.add("Lines that are assigned no section have no stiffness", entry.line)
+            self.omissions.add(message("Lines that are assigned no section have no stiffness"), entry.line)
         released = entry.word("RELEASE", "").replace("PINNED", " ".join(_PINNED)).split()
         if not set(released) <= set(END_FORCES):
-            raise entry.error(f'has the release "{entry.text("RELEASE")}", which is not known', "RELEASE")
+            raise entry.error(
+                message('has the release "{release}", which is not known', release=entry.text("RELEASE")), "RELEASE"
+            )
         member.releases = tuple(
             entry.size(f"{force}SPRING", MOMENT if force[0] in "TM" else PER_LENGTH, 0.0)
             if force in released
@@ -244,7 +261,7 @@ class _Reader:
         member.added_mass = entry.size("ADDEDMASS", PER_AREA, 0.0)
         member.springs = self._distributed_springs(entry, "LINE", PER_AREA)
         if entry.text("HINGE", ""):
-            self.omissions.add("The file's plastic hinges are left out", entry.values["HINGE"].line)
+            self.omissions.add(message("The file's plastic hinges are left out"), entry.values["HINGE"].line)
 
     def _read_areas(self) -> None:
         options = self.text.options("AUTOMESHOPTIONS", "AUTORECTMESH")
@@ -255,12 +272,14 @@ class _Reader:
             count = int(words[2]) if words[2].isdigit() else 0
             points, down = words[3 : 3 + count], words[3 + count : -2] or ["0"] * count
             if count < 3 or len(down) != count or not all(each.isdigit() for each in down) or not points[-1]:
-                raise ModelError(f'area "{name}" needs a kind, a count, its points and their storeys', record.line)
+                raise ModelError(
+                    message('area "{name}" needs a kind, a count, its points and their storeys', name=name), record.line
+                )
             joints = tuple(
                 self._joint(point, level - int(n), record.line) for point, n in zip(points, down, strict=True)
             )
             is_wall = words[1].upper() == "PANEL"
-            entry.label = entry.label.replace("area", "wall" if is_wall else "floor", 1)
+            entry.label = label_of("wall" if is_wall else "floor", name, self.description.level_names[level])
             area = self._areas[name, level] = Area(entry.label, entry.line, joints, is_opening=entry.flag("OPENING"))
             self._set_area(area, entry, is_wall, options)
             if entry.word("OBJMESHTYPE", "") == "MESHN1XN2" and count > 4 and area.section:
@@ -269,11 +288,19 @@ class _Reader:
                 self.description.areas.append(area)
         # The vendor's periods of two such models are met only without these floors: see docs/verification.md.
         if unmeshed:
-            others = f" and {len(unmeshed) - 1} more" * (len(unmeshed) > 1)
+            areas = message(
+                "{area} (line {line}) and {more} more" if len(unmeshed) > 1 else "{area} (line {line})",
+                area=unmeshed[0].name,
+                line=unmeshed[0].line,
+                more=len(unmeshed) - 1,
+            )
             self.description.cautions.append(
-                f"Its {unmeshed[0].name} (line {unmeshed[0].line}){others} cannot be meshed n × n, having over four "
-                "corners. ETABS leaves such a floor out, with its weight and loads, and so it is left out here. "
-                "Give it the default mesh, and import the model again."
+                message(
+                    "Its {areas} cannot be meshed n × n, having over four corners. ETABS leaves such a floor out, "
+                    "with its weight and loads, and so it is left out here. Give it the default mesh, and import "
+                    "the model again.",
+                    areas=areas,
+                )
             )
 
     def _set_area(self, area: Area, entry: Entry, is_wall: bool, options: Entry) -> None:
@@ -294,29 +321,30 @@ class _Reader:
             area.mesh_size = usual
         elif mesh not in ("DEFAULT", "NOAUTOMESH"):
             self.omissions.add(
-                f"The mesh type {mesh} is not known, so those areas are cut only where they must be", entry.line
+                message("The mesh type {mesh} is not known, so those areas are cut only where they must be", mesh=mesh),
+                entry.line,
             )
         is_divided = bool(area.divisions) or area.mesh_size < math.inf
         area.edges_follow_corners = entry.flag("ADDRESTRAINT", is_wall) or (is_wall and not is_divided)
         if entry.flag("TRANSFORMSTIFFNESSFOROFFSETS") and entry.word("CARDINALPOINT", "MIDDLE") != "MIDDLE" and bends:
             self.omissions.add(
-                "Slabs and walls lie on their joints, without the offsets that the file gives them", entry.line
+                message("Slabs and walls lie on their joints, without the offsets that the file gives them"), entry.line
             )
 
     def _read_links(self) -> None:
         shapes = self._shapes("LINK")
         for (name,), entry in self.text.merged("LINKASSIGN", "link", 1).items():
             if entry.word("PROPERTY", "") in ("", "NONE"):
-                self.omissions.add("Links with no property are left out", entry.line)
+                self.omissions.add(message("Links with no property are left out"), entry.line)
                 continue
             if name not in shapes:
-                raise entry.error("is assigned, but the file does not define it")
+                raise entry.error(message("is assigned, but the file does not define it"))
             (line, _), words = shapes[name], shapes[name].words
             ends = [
                 self._joint(words[at + 1], self._level(words[at], line), line) for at in (2, 5) if len(words) > at + 1
             ]
             if not ends:
-                raise ModelError(f'link "{name}" has no points', line)
+                raise ModelError(message('link "{name}" has no points', name=name), line)
             self._links.append(Link(name, line, (ends[0], ends[-1]), entry.text("PROPERTY")))
 
     def _read_points(self) -> None:
@@ -336,40 +364,54 @@ class _Reader:
                 if spring.word("STIFFNESSOPTION", "USERDEFINED") != "USERDEFINED" or any(
                     "LINK" in key for key in spring.values
                 ):
-                    raise spring.error(f"is made of links or of soil, which is not supported; {entry.label} has it")
+                    raise spring.error(
+                        message(
+                            "is made of links or of soil, which is not supported; {thing} has it", thing=entry.label
+                        )
+                    )
             joint.springs = tuple(
                 spring.size(prefix + key, PER_LENGTH if key[0] == "U" else MOMENT, 0.0) for key in MOTIONS
             )
             if entry.text("PANELZONE", ""):
-                self.omissions.add("Panel zones are left out, so those joints do not deform in shear", entry.line)
+                self.omissions.add(
+                    message("Panel zones are left out, so those joints do not deform in shear"), entry.line
+                )
             if entry.word("LINKPROP", "NONE") != "NONE":
-                self._links.append(Link(f"{name} at {storey}", entry.line, (index, index), entry.text("LINKPROP")))
-            self.omissions.add_unread(entry, "points", _HARMLESS)
+                self._links.append(Link(at_storey(name, storey), entry.line, (index, index), entry.text("LINKPROP")))
+            self.omissions.add_unread(entry, "point", _HARMLESS)
 
     def _read_loads(self) -> None:
         description, sets = self.description, dict[str, list[Entry]]()
         used = {*description.mass_source.patterns, *description.p_delta}
-        for (name,), row in self.text.each("SHELLUNIFORMLOADSET", "load set"):
+        for (name,), row in self.text.each("SHELLUNIFORMLOADSET", "load_set"):
             sets.setdefault(name.upper(), []).append(row)
         for noun in ("point", "line", "area"):
-            for (name, storey), entry in self.text.each(f"{noun.upper()}LOAD", f"the load on {noun}", 2):
+            for (name, storey), entry in self.text.each(f"{noun.upper()}LOAD", f"{noun}_load", 2):
                 if "SET" not in entry and entry.word("LC") not in used:
-                    self.omissions.add("Loads that are in neither the mass source nor the P-delta load are not used")
+                    self.omissions.add(
+                        message("Loads that are in neither the mass source nor the P-delta load are not used")
+                    )
                     continue
                 place = name, self._level(storey, entry.line)
                 if noun == "point":
                     joint = description.joints[self._joint(*place, entry.line)]
                     joint.loads.append((entry.word("LC"), -entry.number("FZ", FORCE, 0.0)))
                 elif place not in (self._members if noun == "line" else self._areas):
-                    raise entry.error(f"is on a {noun} that is not assigned to that storey")
+                    raise entry.error(
+                        message(
+                            "is on a line that is not assigned to that storey"
+                            if noun == "line"
+                            else "is on an area that is not assigned to that storey"
+                        )
+                    )
                 elif noun == "line":
                     etabs_loads.add_line_load(description, self._members[place], entry, self.omissions)
                 else:
                     etabs_loads.add_area_load(description, self._areas[place], entry, sets)
 
     def _grid_lines(self) -> Iterator[GridLine]:
-        systems = self.text.by_name("GRIDSYSTEM", "grid system")
-        for (name,), entry in (*self.text.each("GRID", "grid line"), *self.text.each("GENGRID", "grid line")):
+        systems = self.text.by_name("GRIDSYSTEM", "grid_system")
+        for (name,), entry in (*self.text.each("GRID", "grid_line"), *self.text.each("GENGRID", "grid_line")):
             system = systems.get(name.upper()) or Entry("", 0, entry.notation)
             if "X1" in entry:
                 ends = np.array([[entry.number(f"{axis}{end}", LENGTH) for axis in "XY"] for end in "12"])

@@ -16,8 +16,10 @@ from damperstudio.io.buildings.entries import (
     named,
 )
 from damperstudio.io.buildings.etabs_text import EtabsText
+from damperstudio.io.buildings.labels import label_of
 from damperstudio.io.buildings.link_laws import LINEAR, Law, read_law, type_of
 from damperstudio.io.buildings.links import Link
+from damperstudio.language import message
 from damperstudio.model import shapes
 from damperstudio.model.imported.description import AreaSection, FrameSection, Material, ModelError
 from damperstudio.model.shapes import Section
@@ -38,7 +40,7 @@ _HARMLESS_IN_AREAS = re.compile(r"NAME|NOTIONAL\w*|\w*STUD\w*|DECKMATERIAL|DECKS
 def checked_material(entry: Entry, young: str, poisson: str, weight: float, density: float) -> Material:
     """`young` and `poisson` are keys."""
     if not -1 < (ratio := entry.number(poisson, default=0.3)) <= 0.5:
-        raise entry.error(f"has a Poisson's ratio of {ratio:g}", poisson)
+        raise entry.error(message("has a Poisson's ratio of {ratio:g}", ratio=ratio), poisson)
     return Material(entry.text("NAME"), entry.size(young, STRESS), ratio, weight, density)
 
 
@@ -55,7 +57,9 @@ class EtabsProperties:
         weight = entry.size("WEIGHTPERVOLUME" if "WEIGHTPERVOLUME" in entry else "W", PER_VOLUME, 0.0)
         density = entry.size("M", DENSITY, weight / GRAVITY)
         if "E" not in entry and "E1" in entry:
-            self._omissions.add(f"The {entry.label} is taken as isotropic, with its E1 and U12", entry.line)
+            self._omissions.add(
+                message("The {thing} is taken as isotropic, with its E1 and U12", thing=entry.label), entry.line
+            )
             return checked_material(entry, "E1", "U12", weight, density)
         is_steel = "STEEL" in (entry.word("TYPE", ""), entry.word("DESIGNTYPE", ""))
         strength = entry.size("FYE", STRESS, 0.0) or entry.size("FY", STRESS, 0.0) if is_steel else 0.0
@@ -70,7 +74,7 @@ class EtabsProperties:
                 section = _filled(section, self.material(entry, "FILLMATERIAL"), entry)
             self._frame_sections[name] = section.modified(entry.factors(f"{key}MOD" for key in FRAME_MODIFIERS))
             if not shape and section.shape.depth:
-                self._omissions.add_unread(entry, "frame sections", _HARMLESS_IN_FRAMES)
+                self._omissions.add_unread(entry, "frame_section", _HARMLESS_IN_FRAMES)
         return self._frame_sections[name]
 
     def _with_material(self, entry: Entry) -> Entry:
@@ -87,17 +91,19 @@ class EtabsProperties:
             raise
         except ValueError as error:
             raise entry.error(str(error)) from None
-        cause = f'has the shape "{entry.text("SHAPE")}", which is not known'
+        cause = message('has the shape "{shape}", which is not known', shape=entry.text("SHAPE"))
         if entry.word("SHAPE").startswith("AUTO SELECT"):
-            cause = "is an auto-select list, and the file does not say which of its shapes was chosen"
-        return self.given.lack(entry.text("NAME"), entry.error(f"{cause}; {user.label} has it"))
+            cause = message("is an auto-select list, and the file does not say which of its shapes was chosen")
+        return self.given.lack(
+            entry.text("NAME"), entry.error(message("{cause}; {user} has it", cause=cause, user=user.label))
+        )
 
     def area_section(self, user: Entry) -> AreaSection:
         entry = named(self._areas, "section", user, "SECTION")
         if (name := entry.text("NAME")) not in self._area_sections:
             section = self._deck(entry) if entry.word("PROPTYPE", "") == "DECK" else self._slab(entry)
             self._area_sections[name] = section.modified(entry.factors(f"{key}MOD" for key in AREA_MODIFIERS))
-            self._omissions.add_unread(entry, "slabs and walls", _HARMLESS_IN_AREAS)
+            self._omissions.add_unread(entry, "area_section", _HARMLESS_IN_AREAS)
         return self._area_sections[name]
 
     def _deck(self, entry: Entry) -> AreaSection:
@@ -125,7 +131,7 @@ class EtabsProperties:
     def _slab(self, entry: Entry) -> AreaSection:
         kind = entry.word("MODELINGTYPE" if "MODELINGTYPE" in entry else "TYPE", "SHELL") + entry.word("PLATETYPE", "")
         if not kind.startswith(("SHELL", "MEMBRANE", "PLATE")):
-            raise entry.error(f"is {kind.lower()}, which is not supported")
+            raise entry.error(message("is {kind}, which is not supported", kind=kind.lower()))
         key = next((key for key in ("SLABTHICKNESS", "WALLTHICKNESS", "TM") if key in entry), "SLABTHICKNESS")
         material, thickness = self.material(entry, "MATERIAL"), entry.size(key, LENGTH)
         bending = entry.size("TB", LENGTH, thickness) * (not kind.startswith("MEMBRANE"))
@@ -133,7 +139,8 @@ class EtabsProperties:
         if entry.word("SLABTYPE", "") in ("RIBBED", "WAFFLE"):
             volume, factors = _ribbed(entry, thickness)
             self._omissions.add(
-                f"The ribs of {entry.label} add to its weight and its bending stiffness alone", entry.line
+                message("The ribs of {thing} add to its weight and its bending stiffness alone", thing=entry.label),
+                entry.line,
             )
         return AreaSection(
             entry.text("NAME"),
@@ -150,20 +157,28 @@ class EtabsProperties:
     def link_law(self, link: Link) -> Law:
         rows = [
             row
-            for (name,), row in self._text.each("LINKPROP", "link property")
+            for (name,), row in self._text.each("LINKPROP", "link_property")
             if name.upper() == link.property.upper()
         ]
         if not rows:
             raise ModelError(
-                f'link "{link.name}" names the property "{link.property}", which is not defined', link.line
+                message(
+                    'link "{link}" names the property "{name}", which is not defined',
+                    link=link.name,
+                    name=link.property,
+                ),
+                link.line,
             )
-        kind, axial = type_of(rows[0], "TYPE", f'link "{link.name}"'), rows[0]
+        kind, axial = type_of(rows[0], "TYPE", label_of("link", link.name)), rows[0]
         for row in rows:
             others = [key for key in row.values if re.fullmatch(r"(U[23]|R[123])(STIFF|DAMP)|KE?|CE?", key)]
             is_axial = row.word("DOF", "U1") == "U1"
             if row.flag("FIXED") or any(row.number(key) for key in others if len(key) > 2 or not is_axial):
                 raise row.error(
-                    f'is fixed, or acts across its link; only U1 is supported, and link "{link.name}" has it'
+                    message(
+                        'is fixed, or acts across its link; only U1 is supported, and link "{link}" has it',
+                        link=link.name,
+                    )
                 )
             if is_axial:
                 axial.values.update(row.values)
@@ -171,8 +186,8 @@ class EtabsProperties:
         law = read_law(kind, axial, names, axial.flag("NONLIN"))
         for key in ("M", "W", "MASS", "WEIGHT"):
             if axial.number(key, default=0.0):
-                self._omissions.add("The links' own mass and weight are left out", axial.line)
-        self._omissions.add_unread(axial, "link properties", re.compile(r"TYPE|DOF|FIXED|[UR][123]\w+|DJ"))
+                self._omissions.add(message("The links' own mass and weight are left out"), axial.line)
+        self._omissions.add_unread(axial, "link_property", re.compile(r"TYPE|DOF|FIXED|[UR][123]\w+|DJ"))
         return law
 
 
@@ -204,7 +219,7 @@ def _by_sizes(entry: Entry) -> Section | None:
         return shapes.i_shape(
             depth, width, web, flange, (entry.size("BB", LENGTH, width), entry.size("TFB", LENGTH, flange))
         )
-    if plates == "double angle":
+    if plates == "double angle":  # not shown
         return shapes.double_angle(depth, width, web, flange, entry.size("DIS", LENGTH, 0.0))
     return shapes.OF_PLATES[plates](depth, width, web, flange)
 
@@ -237,7 +252,7 @@ def _ribbed(entry: Entry, thickness: float) -> tuple[float, tuple[float, float]]
         along = entry.word("SLABRIBPARALLELTOAXIS", "1")[-1]
         spacings = [entry.size("SLABRIBSPACING", LENGTH, zero=False) * (axis == along) for axis in "12"]
     if depth <= thickness or not thickness * width:
-        raise entry.error("has ribs with no depth or width, or no slab")
+        raise entry.error(message("has ribs with no depth or width, or no slab"))
     first, second = (
         shapes.tee(depth, s, width, thickness).strong * 12 / s / thickness**3 if s else 1.0 for s in spacings
     )

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from damperstudio.io.buildings.entries import Entry, Notation, Value
+from damperstudio.io.buildings.labels import label_of
+from damperstudio.language import message
 from damperstudio.model.imported.description import ModelError
 
 _WORD = re.compile(r'"[^"]*"|[^\s"]+')
@@ -21,7 +23,7 @@ class Record(NamedTuple):
     @property
     def raw_words(self) -> list[str]:
         if self.text.count('"') % 2:
-            raise ModelError("has a quote that is never closed; the file is damaged", self.line)
+            raise ModelError(message("has a quote that is never closed; the file is damaged"), self.line)
         return _WORD.findall(self.text)
 
     @property
@@ -54,19 +56,23 @@ class EtabsText:
             elif content[0] == "$":
                 continue
             elif self.end:
-                raise ModelError("comes after the END of the model; are two files joined?", line)
+                raise ModelError(message("comes after the END of the model; are two files joined?"), line)
             elif not first:
-                raise ModelError(f'starts with "{content[:20]}", which is no keyword; the file is damaged', line)
+                raise ModelError(
+                    message('starts with "{text}", which is no keyword; the file is damaged', text=content[:20]), line
+                )
             elif keyword not in _FREE_TEXT:
                 self.records.setdefault(keyword, []).append(Record(line, content[first.end() :]))
         if not self.end:
-            raise ModelError("is cut short: it has no END line")
+            raise ModelError(message("is cut short: it has no END line"))
         self.notation = Notation()
         numeric = (self.records.get(key, ()) for key in ("STORY", "MATERIAL", "POINT", "FRAMESECTION", "SHELLPROP"))
         self.notation.set_decimal_mark(word for records in numeric for record in records for word in record.raw_words)
         units = {tuple(word.upper() for word in record.words[:2]): record.line for record in self.all("UNITS")}
         if len(units) != 1 or len(names := next(iter(units))) != 2:
-            raise ModelError("must have one UNITS line, with a force and a length", max(units.values(), default=0))
+            raise ModelError(
+                message("must have one UNITS line, with a force and a length"), max(units.values(), default=0)
+            )
         self.notation.set_units(names[0], names[1], units[names])
 
     def all(self, keyword: str) -> list[Record]:
@@ -74,12 +80,12 @@ class EtabsText:
         return self.records.get(keyword, [])
 
     def entry(self, record: Record, noun: str, names: int) -> tuple[tuple[str, ...], Entry]:
-        """A record's first words, which name it, and its keys."""
+        """A record's first words, which name it, and its keys. With no `names`, the `noun` is its whole label."""
         words = record.raw_words
         if len(words) < names:
-            raise ModelError(f"this {noun} has no name; the file is damaged", record.line)
+            raise ModelError(message("a name is missing; the file is damaged"), record.line)
         own = tuple(word.strip('"') for word in words[:names])
-        label = " ".join([noun, *(f'"{name}"' for name in own[:1]), *(f"at {name}" for name in own[1:])])
+        label = label_of(noun, *own) if own else noun
         entry, key = Entry(label, record.line, self.notation), ""
         for word in words[names:]:
             last = entry.values.get(key)
@@ -90,7 +96,7 @@ class EtabsText:
                 key = word.strip('"').upper()
                 entry.values[key] = Value("", record.line)
             elif last is None:
-                raise entry.error(f"has {word} where a key should be; the file is damaged")
+                raise entry.error(message("has {word} where a key should be; the file is damaged", word=word))
             elif last.text.upper() == "UNIFLOADSET":
                 entry.values["SET"] = Value(word.strip('"'), record.line)
             else:  # A second value makes a text that is no number, and no name.

@@ -8,6 +8,7 @@ import numpy as np
 
 from damperstudio.engine.control import Control
 from damperstudio.io.buildings import read_model_file
+from damperstudio.language import message
 from damperstudio.model import edits, starters
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.damping import RayleighDamping
@@ -17,6 +18,7 @@ from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
 
 _DAMPING = 0.02  # until the engineer gives the building's own
+_UNNAMED = "Building"  # not shown in Korean: a name that is saved
 
 
 def _read(building: ImportedBuilding, path: Path, control: Control | None) -> ImportedBuilding:
@@ -52,7 +54,7 @@ def with_building(model: Model, building: ImportedBuilding) -> Model:
 
 def imported_model(path: Path, sections: Mapping[str, str], control: Control | None = None) -> Model:
     """One that already runs, with a record and two studies."""
-    name = "".join(filter(str.isprintable, path.stem)).strip() or "Building"
+    name = "".join(filter(str.isprintable, path.stem)).strip() or _UNNAMED
     return with_building(starters.first_model().edited(name=name), new_building(path, name, sections, control))
 
 
@@ -60,8 +62,10 @@ def imported_building(model: Model, name: str | None) -> ImportedBuilding:
     """That of this name, or else the only one."""
     found = [each for each in ([model.building(name)] if name else model.buildings) if each.model_file]
     if len(found) != 1:
-        cause = "has several imported buildings: name one" if found else "has no imported building"
-        raise InputError("The project", cause + f' called "{name}"' * bool(name))
+        cause = message("has several imported buildings: name one" if found else "has no imported building")
+        if name:
+            cause = message('has no imported building called "{name}"', name=name)
+        raise InputError(message("The project"), cause)
     return cast(ImportedBuilding, found[0])
 
 
@@ -90,7 +94,11 @@ def reimported(
             item = kept or item
         items.append(new if item is old else item)
     revised = edits.without(model.with_items(items), lost)
-    changes += [f"{s.ref} is removed, with its dampers." for s in model.studies if s.name not in revised.names("study")]
+    changes += [
+        message("{study} is removed, with its dampers.", study=s.ref)
+        for s in model.studies
+        if s.name not in revised.names("study")
+    ]
     return _with_new_links(revised, new, changes), changes
 
 
@@ -111,7 +119,7 @@ def _with_new_links(model: Model, building: ImportedBuilding, changes: list[str]
     if not dampers or any(devices([d for d in own if d.scheme == name]) == devices(dampers) for name in model.schemes):
         return model
     scheme = free_name(dampers[0].scheme, model.schemes)
-    changes.append(f'The damper links of the revised file are the new scheme "{scheme}".')
+    changes.append(message('The damper links of the revised file are the new scheme "{scheme}".', scheme=scheme))
     return edits.add(model, *(damper.replace(scheme=scheme) for damper in dampers))
 
 
@@ -123,8 +131,14 @@ def _kept(
     `moved` has the new number of each level that is still there.
     """
     places = [place for place, level in enumerate(damper.levels) if level in moved]
-    changes = [
-        f"{damper.ref} loses {damper.level_noun} {n}, which is no longer there."
+    changes: list[str] = [
+        message(
+            "{damper} loses storey {n}, which is no longer there."
+            if damper.level_key == "storeys"
+            else "{damper} loses floor {n}, which is no longer there.",
+            damper=damper.ref,
+            n=n,
+        )
         for n in sorted({*damper.levels} - {*moved})
     ]
     if not places:
@@ -142,7 +156,7 @@ def _kept(
         if isinstance(kept, StoreyDamper):
             new.check_rigid(kept.floors_joined)
     except ValueError as error:
-        return None, [*changes, f"{damper.ref} is removed: it {error}."]
+        return None, [*changes, message("{damper} is removed: it {cause}.", damper=damper.ref, cause=str(error))]
     return kept, changes
 
 
@@ -150,14 +164,21 @@ def _lost_or_moved(
     damper: StoreyDamper, places: list[int], old: ImportedBuilding, kept: StoreyDamper, new: ImportedBuilding
 ) -> Iterator[str]:
     for now in np.flatnonzero(kept.each("count")).tolist():
-        where = f"storey {kept.levels[now]}, {kept.points_in_words(now)}"
+        where = message("storey {storey}, {points}", storey=kept.levels[now], points=kept.points_in_words(now))
         before, after = old.damper_joints(damper, places[now]), new.damper_joints(kept, now)
         if after is None:
-            yield f"{damper.ref} loses its device in {where}: a joint is no longer there."
+            yield message(
+                "{damper} loses its device in {where}: a joint is no longer there.", damper=damper.ref, where=where
+            )
         elif before:
             ends = (
                 old.imported.description.positions[list(before), :2],
                 new.imported.description.positions[list(after), :2],
             )
             if (shift := np.linalg.norm(ends[1] - ends[0], axis=1).max()) > 0.01:
-                yield f"{damper.ref} is kept in {where}, but a point has moved by {shift:.3g} m in plan."
+                yield message(
+                    "{damper} is kept in {where}, but a point has moved by {shift:.3g} m in plan.",
+                    damper=damper.ref,
+                    where=where,
+                    shift=shift,
+                )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from damperstudio.io.buildings.entries import FORCE, PER_LENGTH, PLAIN, Entry, Powers
+from damperstudio.language import message
 from damperstudio.model.imported.description import Device
 
 EXPONENTIAL, BILINEAR, PLASTIC, LINEAR = "exponential", "bilinear", "plastic", "linear"
@@ -49,8 +50,14 @@ def type_of(entry: Entry, key: str, user: str) -> str:
     known = {"DAMPER": EXPONENTIAL, "DAMPEREXPONENTIAL": EXPONENTIAL, "DAMPERBILINEAR": BILINEAR, "LINEAR": LINEAR}
     if found := (known | {"PLASTIC1": PLASTIC, "PLASTICWEN": PLASTIC}).get(name):
         return found
-    what = "an isolator" if "ISOLATOR" in name or "PENDULUM" in name else "a type of link"
-    raise entry.error(f'is "{entry.text(key)}", {what}, which is not supported; {user} has it', key)
+    cause = message(
+        'is "{kind}", an isolator, which is not supported; {user} has it'
+        if "ISOLATOR" in name or "PENDULUM" in name
+        else 'is "{kind}", a type of link, which is not supported; {user} has it',
+        kind=entry.text(key),
+        user=user,
+    )
+    raise entry.error(cause, key)
 
 
 def read_law(kind: str, axial: Entry, names: Mapping[str, str], is_nonlinear: bool) -> Law:
@@ -124,7 +131,7 @@ def _spring_and_dashpot(p: Mapping[str, float]) -> tuple[float, float]:
 def remark(name: str, entry: str, device: Device) -> str:
     """For the property `name`. Any second link of the device has the property `name` + "S"."""
     pairs = {"entry": quote(entry, safe=""), "kind": device.kind, **device.properties}
-    return f"Damper Studio link {name}: " + " ".join(f"{key}:{value}" for key, value in pairs.items())
+    return f"Damper Studio link {name}: " + " ".join(f"{key}:{value}" for key, value in pairs.items())  # not shown
 
 
 def remarked(words: str, laws: list[Law | None]) -> tuple[str, Device, int] | None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from damperstudio.io.buildings.link_laws import REMARK, Law, device_of, remarked
+from damperstudio.language import message
 from damperstudio.model.imported.description import DamperLink, Description, ModelError, Spring
 
 
@@ -30,7 +31,9 @@ def add_links(description: Description, links: Sequence[Link], law_of: Callable[
     for link in links:
         name, ends = link.property.upper(), [description.joints[joint].position for joint in link.joints]
         if max(abs(a - b) for a, b in zip(*ends, strict=True)) <= description.tolerance:
-            raise ModelError(f'link "{link.name}" has no length, and such links are not supported', link.line)
+            raise ModelError(
+                message('link "{link}" has no length, and such links are not supported', link=link.name), link.line
+            )
         entry, device, count = known[name] or (link.property, device_of(by_name[name]), 1)
         stiffness = sum(by_name[each].values["KE"] for each in (name, f"{name}S")[:count])
         if device:

@@ -22,10 +22,12 @@ from damperstudio.io.buildings.entries import (
 )
 from damperstudio.io.buildings.etabs import MOTIONS
 from damperstudio.io.buildings.etabs_properties import AREA_MODIFIERS, FRAME_MODIFIERS
+from damperstudio.io.buildings.labels import not_defined
 from damperstudio.io.buildings.links import Link, add_links
 from damperstudio.io.buildings.sap_levels import set_levels
 from damperstudio.io.buildings.sap_properties import SapProperties
 from damperstudio.io.buildings.sap_tables import SapTables
+from damperstudio.language import message
 from damperstudio.model.imported.description import (
     END_FORCES,
     Area,
@@ -50,13 +52,13 @@ _STRUCTURAL = re.compile(
     r"|RELEASE|PROPERTY MOD|STIFFNESS MOD|OVERWRITES - (THICK|JOINT)|END SKEW|.*OFFSET).*|LINK LOCAL AXES.* 2 .*"
 )
 _NOT_NEEDED = {
-    "Load cases, combinations, functions, and the codes' automatic loads are not used": re.compile(
+    message("Load cases, combinations, functions, and the codes' automatic loads are not used"): re.compile(
         r"(CASE|FUNCTION|AUTO|COMBINATION|GENERALIZED|SECTION CUTS) .*"
     ),
-    "Reinforcement, design preferences and design overwrites are not used": re.compile(
+    message("Reinforcement, design preferences and design overwrites are not used"): re.compile(
         r"(PREFERENCES|OVERWRITES|REBAR) .*|.*DESIGN.*|FRAME SECTION PROPERTIES 0[234].*"
     ),
-    "Groups, and options for display and output, are not used": re.compile(
+    message("Groups, and options for display and output, are not used"): re.compile(
         r"(GROUPS|OPTIONS|NAMED|DATABASE|TABLES|PROJECT) .*|FRAME OUTPUT.*"
     ),
     # Definitions, which are told of where they are assigned.
@@ -79,7 +81,9 @@ def _six(row: Entry, keys: tuple[str, ...], along: Powers = PER_LENGTH) -> tuple
 def _require_global(row: Entry) -> None:
     """No joint has local axes of its own, so those are the global ones."""
     if row.word("COORDSYS", "GLOBAL") not in ("GLOBAL", "LOCAL", "JOINT LOCAL"):
-        raise row.error(f'is given in the coordinate system "{row.text("COORDSYS")}"; only GLOBAL is supported')
+        raise row.error(
+            message('is given in the coordinate system "{name}"; only GLOBAL is supported', name=row.text("COORDSYS"))
+        )
 
 
 class _Reader:
@@ -116,9 +120,11 @@ class _Reader:
             if name in self.tables.asked or not rows:
                 continue
             if _STRUCTURAL.fullmatch(name):
-                raise ModelError(f"the table {name} is not supported, and would change the answer", rows[0][0])
+                raise ModelError(
+                    message("the table {name} is not supported, and would change the answer", name=name), rows[0][0]
+                )
             if (words := next((words for words, names in _NOT_NEEDED.items() if names.fullmatch(name)), None)) is None:
-                self.omissions.add(f"The table {name} is not used", rows[0][0])
+                self.omissions.add(message("The table {name} is not used", name=name), rows[0][0])
             elif words:
                 self.omissions.add(words)
 
@@ -126,39 +132,41 @@ class _Reader:
         """Each row of a table of assignments, with what it is about."""
         for row in self.tables.rows(table, noun):
             if row.word("NAME") not in things:
-                raise row.error(f"is in {table}, but the file does not define it")
+                raise row.error(message("is in {table}, but the file does not define it", table=table))
             yield things[row.word("NAME")], row
 
     def _joint(self, row: Entry, key: str) -> int:
         if row.word(key) not in self._indices:
-            raise row.error(f'names the joint "{row.text(key)}", which the file does not define')
+            raise row.error(not_defined("joint", row.text(key)))
         return self._indices[row.word(key)]
 
     def _read_options(self) -> None:
         tables, description = self.tables, self.description
-        patterns = tables.by_name("LOAD PATTERN DEFINITIONS", "load pattern")
+        patterns = tables.by_name("LOAD PATTERN DEFINITIONS", "load_pattern")
         description.self_weight = {name: row.number("SELFWTMULT", default=0.0) for name, row in patterns.items()}
 
         def factors(rows: list[Entry], name: str, factor: str) -> dict[str, float]:
             found: dict[str, float] = {}
             for row in (row for row in rows if name in row):
-                pattern = named(patterns, "load pattern", row, name).word("NAME")
+                pattern = named(patterns, "load_pattern", row, name).word("NAME")
                 found[pattern] = found.get(pattern, 0.0) + row.number(factor)
             return found
 
-        if rows := tables.rows("MASS SOURCE", "mass source"):
+        if rows := tables.rows("MASS SOURCE", "mass_source"):
             first = next((row for row in rows if row.flag("ISDEFAULT")), rows[0])
             loads = factors([row for row in rows if row.word("NAME") == first.word("NAME")], "LOADPAT", "MULTIPLIER")
             description.mass_source = MassSource(
                 first.flag("ELEMENTS"), first.flag("MASSES"), loads if first.flag("LOADS") else {}
             )
             for row in (row for row in rows if row.word("NAME") != first.word("NAME")):
-                self.omissions.add(f"The {row.label} is not the default one, and is not used", row.line)
-        elif rows := tables.rows("MASSES 1 - MASS SOURCE", "mass source"):  # before version 17
+                self.omissions.add(
+                    message("The {thing} is not the default one, and is not used", thing=row.label), row.line
+                )
+        elif rows := tables.rows("MASSES 1 - MASS SOURCE", "mass_source"):  # before version 17
             source, own = rows[0].word("MASSFROM"), rows[0].word("MASSFROM") != "LOADS"
             loads = factors(rows, "LOADPAT", "MULTIPLIER")
             description.mass_source = MassSource(own, own, {} if source == "ELEMENTS" else loads)
-        modal = [row for row in tables.rows("LOAD CASE DEFINITIONS", "load case") if row.word("TYPE", "") == "LINMODAL"]
+        modal = [row for row in tables.rows("LOAD CASE DEFINITIONS", "load_case") if row.word("TYPE", "") == "LINMODAL"]
         for row in tables.rows("CASE - MODAL 1 - GENERAL")[:1]:
             description.modes = int(row.size("MAXNUMMODES", default=12))
         if modal and (start := modal[0].word("INITIALCOND", "ZERO")) != "ZERO":
@@ -169,11 +177,14 @@ class _Reader:
                 rows = [row for row in tables.rows("CASE - STATIC 1 - LOAD ASSIGNMENTS") if row.word("NAME") == start]
                 description.p_delta = factors(rows, "LOADNAME", "LOADSF")
             self.omissions.add(
-                f"The modal case starts from the case {start}, of which only any P-delta is kept", modal[0].line
+                message("The modal case starts from the case {start}, of which only any P-delta is kept", start=start),
+                modal[0].line,
             )
         for row in tables.rows("ANALYSIS OPTIONS"):
             if row.word("GEOMMOD", "NONE") != "NONE":
-                self.omissions.add("The geometry is not changed by a deflected shape, as the file asks", row.line)
+                self.omissions.add(
+                    message("The geometry is not changed by a deflected shape, as the file asks"), row.line
+                )
 
     def _read_joints(self) -> None:
         joints, rows = self.description.joints, self.tables.by_name("JOINT COORDINATES", "joint")
@@ -184,13 +195,17 @@ class _Reader:
                 "GLOBAL",
                 "CARTESIAN",
             ):
-                raise row.error("is not given in global Cartesian coordinates, and has no GlobalX, GlobalY and GlobalZ")
+                raise row.error(
+                    message("is not given in global Cartesian coordinates, and has no GlobalX, GlobalY and GlobalZ")
+                )
             x, y, z = (row.number(key, LENGTH) for key in keys)
             joints.append(Joint(row.text("NAME"), 0, (x, y, z), row.line))
         self._joints = dict(zip(rows, joints, strict=True))
         for _, row in self._on("JOINT LOCAL AXES ASSIGNMENTS 1 - TYPICAL", "joint", self._joints):
             if row.flag("ADVANCEAXES") or any(row.number(f"ANGLE{axis}", default=0.0) for axis in "ABC"):
-                raise row.error("has JOINT LOCAL AXES of its own, which are not supported and would change the answer")
+                raise row.error(
+                    message("has JOINT LOCAL AXES of its own, which are not supported and would change the answer")
+                )
         for joint, row in self._on("JOINT RESTRAINT ASSIGNMENTS", "joint", self._joints):
             joint.restraints = tuple(row.flag(key) for key in _LOCAL)
         for joint, row in self._on("JOINT SPRING ASSIGNMENTS 1 - UNCOUPLED", "joint", self._joints):
@@ -211,24 +226,29 @@ class _Reader:
             kind = next((kind for kind, names in kinds.items() if name in names), None)
             if kind is None:
                 raise row.error(
-                    f'has the constraint "{name}", which is not defined as a diaphragm, an equal or a body one'
+                    message(
+                        'has the constraint "{name}", which is not defined as a diaphragm, an equal or a body one',
+                        name=name,
+                    )
                 )
             definition = kinds[kind][name]
             _require_global(definition)
             if kind != "DIAPHRAGM":
                 tied.setdefault((kind, name), []).append(self._joint(row, "NAME"))
             elif definition.word("AXIS", "Z") not in ("Z", "AUTO") or joint.diaphragm:
-                raise row.error("is on a diaphragm that is not level, or on two")
+                raise row.error(message("is on a diaphragm that is not level, or on two"))
             else:
-                joint.diaphragm = name + f" at {joint.position[2]:.3f}" * definition.flag("MULTILEVEL")
+                joint.diaphragm = name + f" at {joint.position[2]:.3f}" * definition.flag("MULTILEVEL")  # not shown
         for name, definition in kinds["DIAPHRAGM"].items():
             levels = [joint.position[2] for joint in self.description.joints if joint.diaphragm == name]
             if levels and np.ptp(levels) > _LOWEST_STOREY:
-                raise definition.error("ties joints of several floors into one body; give each floor its own")
+                raise definition.error(message("ties joints of several floors into one body; give each floor its own"))
         for (kind, name), joints in tied.items():
             motions = tuple(kinds[kind][name].flag(motion, True) for motion in MOTIONS)
             if kind == "BODY" and not all(motions):
-                raise kinds[kind][name].error("is a body that leaves some motions free, which is not supported")
+                raise kinds[kind][name].error(
+                    message("is a body that leaves some motions free, which is not supported")
+                )
             if len(joints) > 1 and any(motions):
                 self.description.ties.append(Tie(tuple(joints), motions if kind == "EQUAL" else None))
 
@@ -236,14 +256,14 @@ class _Reader:
         description, rows = self.description, self.tables.by_name("CONNECTIVITY - FRAME", "frame")
         for row in rows.values():
             if row.flag("ISCURVED"):
-                raise row.error("is curved, which is not supported")
+                raise row.error(message("is curved, which is not supported"))
             description.members.append(
-                Member(row.label, row.line, (self._joint(row, "JOINTI"), self._joint(row, "JOINTJ")))
+                Member(row.name_in_results, row.line, (self._joint(row, "JOINTI"), self._joint(row, "JOINTJ")))
             )
         members = self._members = dict(zip(rows, description.members, strict=True))
         conventions.axes_of(description, description.members)  # which refuses one with no length
         for name in rows.keys() - self.tables.by_name("FRAME SECTION ASSIGNMENTS", "frame").keys():
-            raise rows[name].error("has no section")
+            raise rows[name].error(message("has no section"))
         for member, row in self._on("FRAME SECTION ASSIGNMENTS", "frame", members):
             member.sections = self.properties.frame_sections(row, description.length_of(member))
         for member, row in self._on("FRAME PROPERTY MODIFIERS", "frame", members):
@@ -254,7 +274,7 @@ class _Reader:
             )
             factors = row.factors(keys)
             member.sections = tuple((end, section.modified(factors)) for end, section in member.sections)
-            self.omissions.add_unread(row, "frames", re.compile("NAME|FRAME|EAMODIFIER|EIMODIFIER"))
+            self.omissions.add_unread(row, "frame", re.compile("NAME|FRAME|EAMODIFIER|EIMODIFIER"))
         for member, row in self._on("FRAME LOCAL AXES ASSIGNMENTS 1 - TYPICAL", "frame", members):
             member.angle = row.number("ANGLE", default=0.0)
         for member, row in self._on("FRAME RELEASE ASSIGNMENTS 1 - GENERAL", "frame", members):
@@ -269,7 +289,7 @@ class _Reader:
                 row.number("NUMSEGMENTS", default=0.0) > 1 or row.number("MAXLENGTH", default=0.0)
             ):
                 self.omissions.add(
-                    "Frames are split only where they meet others, so their mass is lumped there", row.line
+                    message("Frames are split only where they meet others, so their mass is lumped there"), row.line
                 )
         for member, row in self._on("FRAME ADDED MASS ASSIGNMENTS", "frame", members):
             member.added_mass += row.size("MASSPERLEN", PER_AREA)
@@ -280,8 +300,10 @@ class _Reader:
     def _with_spring(self, springs: Point, row: Entry, powers: Powers) -> Point:
         axis = "3" if row.word("DIR1TYPE", "").startswith("NORMAL") else row.word("DIR", "").lstrip("-")
         if row.word("TYPE", "SIMPLE") != "SIMPLE" or axis not in ("1", "2", "3"):
-            raise row.error("has a spring that is not a simple one along a local axis, which is not supported")
-        self.omissions.add("Springs under members and areas act in tension as well as in compression", row.line)
+            raise row.error(message("has a spring that is not a simple one along a local axis, which is not supported"))
+        self.omissions.add(
+            message("Springs under members and areas act in tension as well as in compression"), row.line
+        )
         first, second, third = (
             each + row.size("STIFFNESS", powers) * (axis == k) for k, each in zip("123", springs, strict=True)
         )
@@ -305,7 +327,7 @@ class _Reader:
                 given = np.array([[row.number(f"JTOFFSET{axis}{end}", LENGTH, 0.0) for axis in "XYZ"] for end in "IJ"])
                 given = given @ axes if row.word("COORDSYS", "LOCAL") == "LOCAL" else given
                 member.offsets = conventions.insertion_offsets(member, axes, int(point[0] if point else 10), given)
-                self.omissions.add_unread(row, "frames", re.compile(r"NAME|FRAME|MIRROR\d|COORDSYS"))
+                self.omissions.add_unread(row, "frame", re.compile(r"NAME|FRAME|MIRROR\d|COORDSYS"))
 
     def _read_areas(self) -> None:
         self._areas: dict[str, Area] = {}
@@ -315,7 +337,7 @@ class _Reader:
         areas = self._areas
         self.description.areas = list(areas.values())
         for name in areas.keys() - self.tables.by_name("AREA SECTION ASSIGNMENTS", "area").keys():
-            raise ModelError(f"{areas[name].name} has no section", areas[name].line)
+            raise ModelError(message("{name} has no section", name=areas[name].name), areas[name].line)
         for area, row in self._on("AREA SECTION ASSIGNMENTS", "area", areas):
             area.section = self.properties.area_section(row)
         for area, row in self._on("AREA STIFFNESS MODIFIERS", "area", areas):
@@ -341,10 +363,10 @@ class _Reader:
     def _links(self) -> Iterator[Link]:
         rows = self.tables.by_name("CONNECTIVITY - LINK", "link")
         for name in rows.keys() - self.tables.by_name("LINK PROPERTY ASSIGNMENTS", "link").keys():
-            raise rows[name].error("has no property")
+            raise rows[name].error(message("has no property"))
         for link, row in self._on("LINK PROPERTY ASSIGNMENTS", "link", rows):
             if row.number("PROPMOD", default=1.0) != 1:
-                raise row.error("has a factor on its property, which is not supported")
+                raise row.error(message("has a factor on its property, which is not supported"))
             ends = self._joint(link, "JOINTI"), self._joint(link, "JOINTJ" if "JOINTJ" in link else "JOINTI")
             if row.word("LINKPROP") != "NONE":
                 yield Link(link.text("NAME"), link.line, ends, row.text("LINKPROP"))
@@ -353,12 +375,14 @@ class _Reader:
         """Those of the patterns that count as mass or in P-delta."""
         for thing, row in self._on(table, noun, things):
             if row.word("LOADPAT") not in (*self.description.mass_source.patterns, *self.description.p_delta):
-                self.omissions.add("Loads that are in neither the mass source nor the P-delta load are not used")
+                self.omissions.add(
+                    message("Loads that are in neither the mass source nor the P-delta load are not used")
+                )
             elif row.word("TYPE", "FORCE") == "FORCE":
                 _require_global(row)
                 yield thing, row, row.word("LOADPAT")
             else:
-                self.omissions.add("Moments on members are left out", row.line)
+                self.omissions.add(message("Moments on members are left out"), row.line)
 
     def _read_loads(self) -> None:
         description = self.description
@@ -390,4 +414,8 @@ class _Reader:
         for table in [name for name in self.tables.tables if " LOADS - " in name and name not in self.tables.asked]:
             if re.search("GRAVITY|SURFACE|ELEVATION", table):
                 for _, row, _ in self._loads(table, "object", self._members | self._areas | self._joints):
-                    raise row.error(f"has a load in {table} that counts as mass, and that table is not supported")
+                    raise row.error(
+                        message(
+                            "has a load in {table} that counts as mass, and that table is not supported", table=table
+                        )
+                    )

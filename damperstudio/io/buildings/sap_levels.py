@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.imported.description import Description, ModelError
 
 # A floor has this share of the beams and slab edges of the fullest one, or meets this share of the columns beside it.
@@ -38,7 +39,7 @@ def set_levels(description: Description) -> None:
     edges = [member.joints for member in description.members if member.sections]
     edges += [(area.joints[k - 1], joint) for area in description.areas for k, joint in enumerate(area.joints)]
     if not edges:
-        raise ModelError("has no members, floors or walls")
+        raise ModelError(message("has no members, floors or walls"))
     ends = description.positions[np.array(edges)]
     rises, lengths = np.abs(ends[:, 1, 2] - ends[:, 0, 2]), np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     is_upright, fullness = rises > 0.7 * lengths, _fullness(ends, tolerance)
@@ -58,7 +59,7 @@ def set_levels(description: Description) -> None:
     if len(levels) > 1 and (top := ends[is_upright, :, 2].max(initial=-np.inf)) > max(levels) + _LEAST_TOP * column:
         levels.append(float(top))
     if len(levels) == 1 and ends[..., 2].max() <= levels[0] + tolerance:
-        raise ModelError("has nothing above its supports, so it is no building")
+        raise ModelError(message("has nothing above its supports, so it is no building"))
     description.elevations = sorted(levels) if len(levels) > 1 else [levels[0], float(ends[..., 2].max())]
     description.level_names = [f"z = {level:.5g} m" for level in description.elevations]
     found = np.searchsorted(description.elevations, z - tolerance).clip(max=len(description.elevations) - 1)

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping
 from damperstudio.io.buildings.conventions import GivenSections
 from damperstudio.io.buildings.entries import DENSITY, LENGTH, PER_VOLUME, STRESS, Entry, Omissions, named
 from damperstudio.io.buildings.etabs_properties import AREA_MODIFIERS, FRAME_MODIFIERS, checked_material
+from damperstudio.io.buildings.labels import label_of
 from damperstudio.io.buildings.link_laws import BILINEAR, EXPONENTIAL, LINEAR, PLASTIC, Law, read_law, type_of
 from damperstudio.io.buildings.links import Link
 from damperstudio.io.buildings.sap_tables import SapTables
+from damperstudio.language import message
 from damperstudio.model.imported.description import AreaSection, FrameSection, Material, ModelError
 from damperstudio.model.shapes import Section
 from damperstudio.model.units import GRAVITY
@@ -15,13 +17,13 @@ from damperstudio.model.units import GRAVITY
 LINKS_GENERAL = "LINK PROPERTY DEFINITIONS 01 - GENERAL"
 # For each type of link: the vendor's name, and the table of its values.
 LINK_TYPES = {
-    LINEAR: ("Linear", "LINK PROPERTY DEFINITIONS 02 - LINEAR"),
-    EXPONENTIAL: ("Damper - Exponential", "LINK PROPERTY DEFINITIONS 04 - DAMPER"),
-    PLASTIC: ("Plastic (Wen)", "LINK PROPERTY DEFINITIONS 10 - PLASTIC (WEN)"),
-    BILINEAR: ("Damper - Bilinear", "LINK PROPERTY DEFINITIONS 14 - BILINEAR DAMPER"),
+    LINEAR: ("Linear", "LINK PROPERTY DEFINITIONS 02 - LINEAR"),  # not shown
+    EXPONENTIAL: ("Damper - Exponential", "LINK PROPERTY DEFINITIONS 04 - DAMPER"),  # not shown
+    PLASTIC: ("Plastic (Wen)", "LINK PROPERTY DEFINITIONS 10 - PLASTIC (WEN)"),  # not shown
+    BILINEAR: ("Damper - Bilinear", "LINK PROPERTY DEFINITIONS 14 - BILINEAR DAMPER"),  # not shown
 }
 LINK_KEYS = {"KE": "TransKE", "CE": "TransCE", "K": "TransK", "C": "TransC", "EXP": "CExp", "CY": "TransCy"}
-LINK_KEYS |= {"LIMIT": "ForceLimit", "YIELD": "TransYield", "RATIO": "Ratio", "SHARPNESS": "YieldExp"}
+LINK_KEYS |= {"LIMIT": "ForceLimit", "YIELD": "TransYield", "RATIO": "Ratio", "SHARPNESS": "YieldExp"}  # not shown
 _STEPS = 6  # of constant section, along a tapered segment
 _VARIATIONS = {"LINEAR": 1, "PARABOLIC": 2, "CUBIC": 3}
 
@@ -39,7 +41,9 @@ class SapProperties:
         overwritten = user.word("MATPROP", "DEFAULT") != "DEFAULT"
         entry = named(self._materials, "material", *((user, "MATPROP") if overwritten else (section, "MATERIAL")))
         if "E2" in entry:
-            self._omissions.add(f"The {entry.label} is taken as isotropic, with its E1 and U12", entry.line)
+            self._omissions.add(
+                message("The {thing} is taken as isotropic, with its E1 and U12", thing=entry.label), entry.line
+            )
         weight = entry.size("UNITWEIGHT", PER_VOLUME, 0.0)
         material = checked_material(entry, "E1", "U12", weight, entry.size("UNITMASS", DENSITY, weight / GRAVITY))
         if steel := self._steels.get(entry.word("NAME")):
@@ -54,9 +58,10 @@ class SapProperties:
         if entry.word("SHAPE", "") != "NONPRISMATIC":
             return ((1.0, self._prismatic(entry, user)),)
         if user.word("NPSECTTYPE", "DEFAULT") != "DEFAULT":
-            raise user.error("takes only a part of a nonprismatic section, which is not supported")
+            raise user.error(message("takes only a part of a nonprismatic section, which is not supported"))
         self._omissions.add(
-            f"Each tapered segment of a member is taken as {_STEPS} steps of constant section", entry.line
+            message("Each tapered segment of a member is taken as {steps} steps of constant section", steps=_STEPS),
+            entry.line,
         )
         return tuple(self._stepped(entry, user, length))
 
@@ -64,7 +69,9 @@ class SapProperties:
         name = entry.text("NAME")
         shape = self.given.shape(name)
         if not shape and "AREA" not in entry:
-            shape = self.given.lack(name, entry.error(f"has no properties in the file; {user.label} has it"))
+            shape = self.given.lack(
+                name, entry.error(message("has no properties in the file; {user} has it", user=user.label))
+            )
         if not shape:
             keys = {
                 "AREA": 2,
@@ -81,7 +88,7 @@ class SapProperties:
             v = [entry.size(key, (0, power), None if power == 4 else 0.0) for key, power in keys.items()]
             shape = Section(v[0], v[1], v[2], v[3], (v[4], v[5]), v[6], v[7] or v[6], (v[8], v[9]))
             if entry.number("I23", default=0.0):
-                self._omissions.add("The product of inertia I23 of sections is left out", entry.line)
+                self._omissions.add(message("The product of inertia I23 of sections is left out"), entry.line)
         with_material = (
             entry
             if "MATERIAL" in entry
@@ -99,7 +106,7 @@ class SapProperties:
         free = [row.size("VARLENGTH") if row.word("LENGTHTYPE") != "ABSOLUTE" else 0.0 for row in rows]
         shares = [a + max(1 - sum(fixed), 0) * b / (sum(free) or 1) for a, b in zip(fixed, free, strict=True)]
         if not sum(shares):
-            raise entry.error("is nonprismatic, but has no segments")
+            raise entry.error(message("is nonprismatic, but has no segments"))
         for index, row in enumerate(rows):
             first, last = (
                 self._prismatic(named(self._frames, "section", row, key), user) for key in ("STARTSECT", "ENDSECT")
@@ -132,7 +139,13 @@ class SapProperties:
         entry = named(self._areas, "section", user, "SECTION")
         kind = entry.word("TYPE")
         if entry.word("AREATYPE", "SHELL") != "SHELL" or not kind.startswith(("SHELL-", "PLATE-", "MEMBRANE")):
-            raise entry.error(f'is of the type "{entry.text("TYPE")}", which is not supported; {user.label} has it')
+            raise entry.error(
+                message(
+                    'is of the type "{kind}", which is not supported; {user} has it',
+                    kind=entry.text("TYPE"),
+                    user=user.label,
+                )
+            )
         material, thickness = self._material(entry, user), entry.size("THICKNESS", LENGTH)
         return AreaSection(
             entry.text("NAME"),
@@ -146,23 +159,33 @@ class SapProperties:
         )
 
     def link_law(self, link: Link) -> Law:
-        general = self._tables.by_name(LINKS_GENERAL, "link property").get(link.property.upper())
+        general = self._tables.by_name(LINKS_GENERAL, "link_property").get(link.property.upper())
         if general is None:
             raise ModelError(
-                f'link "{link.name}" names the property "{link.property}", which is not defined', link.line
+                message(
+                    'link "{link}" names the property "{name}", which is not defined',
+                    link=link.name,
+                    name=link.property,
+                ),
+                link.line,
             )
-        kind, user = type_of(general, "LINKTYPE", f'link "{link.name}"'), f'link "{link.name}" has it'
+        kind = type_of(general, "LINKTYPE", label_of("link", link.name))
         if general.number("MASS", default=0.0) or general.number("WEIGHT", default=0.0):
-            self._omissions.add("The links' own mass and weight are left out", general.line)
+            self._omissions.add(message("The links' own mass and weight are left out"), general.line)
         rows = [
             row
-            for row in self._tables.rows(LINK_TYPES[kind][1], "link property")
+            for row in self._tables.rows(LINK_TYPES[kind][1], "link_property")
             if row.word("NAME") == general.word("NAME")
         ]
         for row in rows:
             acts = any(row.number(key) for key in row.values if key.startswith(("TRANS", "ROT")))
             if row.flag("FIXED") or (acts and row.word("DOF", "") != "U1"):
-                raise row.error(f"is fixed, or acts across its link; only U1 is supported, and {user}")
+                raise row.error(
+                    message(
+                        'is fixed, or acts across its link; only U1 is supported, and link "{link}" has it',
+                        link=link.name,
+                    )
+                )
         if not (axial := next((row for row in rows if row.word("DOF", "") == "U1"), None)):
-            raise general.error(f"has no values along U1; {user}")
+            raise general.error(message('has no values along U1; link "{link}" has it', link=link.name))
         return read_law(kind, axial, {key: name.upper() for key, name in LINK_KEYS.items()}, axial.flag("NONLINEAR"))

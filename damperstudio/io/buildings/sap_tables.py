@@ -3,6 +3,8 @@
 import re
 
 from damperstudio.io.buildings.entries import Entry, Notation, Value
+from damperstudio.io.buildings.labels import label_of
+from damperstudio.language import message
 from damperstudio.model.imported.description import ModelError
 
 _TABLE = re.compile(r'TABLE:\s*"?([^"]*)"?', re.IGNORECASE)
@@ -34,7 +36,7 @@ class SapTables:
             if not (content := content.strip()) or content[0] == "$":
                 continue
             if self.end:
-                raise ModelError("comes after END TABLE DATA; are two files joined?", line)
+                raise ModelError(message("comes after END TABLE DATA; are two files joined?"), line)
             if content.upper() == "END TABLE DATA":
                 self.end = line
                 continue
@@ -48,13 +50,13 @@ class SapTables:
                 self.tables[name].append((line, content))
             continues, self.last_lines[name] = bool(name) and content.endswith(" _"), line
         if not self.end:
-            raise ModelError("is cut short: it has no END TABLE DATA line")
+            raise ModelError(message("is cut short: it has no END TABLE DATA line"))
         self.notation.set_decimal_mark(
             value.text for table in _NUMERIC for row in self.rows(table) for value in row.values.values()
         )
         control = next(iter(self.rows("PROGRAM CONTROL")), None)
         if control is None or len(units := re.split(r"\s*[,;]\s*", control.text("CURRUNITS", ""))) < 2:
-            raise ModelError("does not say its units: it needs the table PROGRAM CONTROL, with CurrUnits")
+            raise ModelError(message("does not say its units: it needs the table PROGRAM CONTROL, with CurrUnits"))
         self.notation.set_units(units[0], units[1], control.line)
 
     def rows(self, table: str, noun: str = "") -> list[Entry]:
@@ -67,16 +69,20 @@ class SapTables:
         while at < len(content):
             if not (pair := _PAIR.match(content, at)):
                 raise ModelError(
-                    f'has "{content[at:].strip()[:20]}" where Key=Value should be; the file is damaged', line
+                    message(
+                        'has "{text}" where Key=Value should be; the file is damaged', text=content[at:].strip()[:20]
+                    ),
+                    line,
                 )
             values[pair[1].strip('"').upper()], at = Value(pair[2].strip('"'), line), pair.end()
         name = next(iter(values.values()))
-        return Entry(f'{noun} "{name.text}"' if noun else "this row", line, self.notation, {"NAME": name} | values)
+        label = label_of(noun, name.text) if noun else message("this row")
+        return Entry(label, line, self.notation, {"NAME": name} | values)
 
     def by_name(self, table: str, noun: str) -> dict[str, Entry]:
         """By name in capitals."""
         found: dict[str, Entry] = {}
         for row in self.rows(table, noun):
             if found.setdefault(row.word("NAME"), row) is not row:
-                raise row.error(f"is in {table} twice")
+                raise row.error(message("is in {table} twice", table=table))
         return found

@@ -25,6 +25,7 @@ from damperstudio.io.buildings.link_laws import (
 from damperstudio.io.buildings.sap_tables import SapTables
 from damperstudio.io.files import file_item, write_bytes
 from damperstudio.io.text import decode, encoding_of
+from damperstudio.language import joined, message
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.errors import InputError
 from damperstudio.model.imported.building import ImportedBuilding
@@ -41,7 +42,7 @@ _ETABS_TYPES = {
 }
 _OLD_ETABS_TYPES = {EXPONENTIAL: "DAMPER", PLASTIC: "PLASTIC1", LINEAR: "LINEAR"}
 
-_WEIGHTLESS = "Mass=0   Weight=0   RotInert1=0   RotInert2=0   RotInert3=0   DefLength=1   DefArea=1"
+_WEIGHTLESS = "Mass=0   Weight=0   RotInert1=0   RotInert2=0   RotInert3=0   DefLength=1   DefArea=1"  # not shown
 
 # The lines to insert, by the number of the line that they follow.
 Insertions = dict[int, list[str]]
@@ -68,12 +69,18 @@ def write_with_links(model: Model, scheme: str, path: Path) -> list[str]:
     if path.suffix.lower() != source.ending:
         raise InputError(
             item,
-            f"cannot be written: the model is from {source.description.program}, so it must end in {source.ending}",
+            message(
+                "cannot be written: the model is from {program}, so it must end in {ending}",
+                program=source.description.program,
+                ending=source.ending,
+            ),
         )
     own = [damper for damper in dampers if building.name in (damper.building, damper.other_building)]
     entries = [damper for damper in own if isinstance(damper, StoreyDamper) and damper.points]
     for damper in (damper for damper in own if damper not in entries):
-        raise InputError(damper.ref, "cannot be written as links, which need a joint at each end: give it points")
+        raise InputError(
+            damper.ref, message("cannot be written as links, which need a joint at each end: give it points")
+        )
     text = decode(source.data, item)
     layout = _Layout(building, entries, text)
     insertions = (_etabs_lines if source.ending == ".e2k" else _sap_lines)(text, source.description, layout)
@@ -82,9 +89,15 @@ def write_with_links(model: Model, scheme: str, path: Path) -> list[str]:
         len(describe(data, item, dict(building.sections or ())).dampers)
         < len(source.description.dampers) + layout.dampers
     ):
-        raise InputError(item, "was not written, because its links could not be read back; save the model as UTF-8")
+        raise InputError(
+            item, message("was not written, because its links could not be read back; save the model as UTF-8")
+        )
     write_bytes(path, data)
-    return layout.warnings + [f'Scheme "{scheme}" has no dampers in building "{building.name}".'] * (not entries)
+    if not entries:
+        layout.warnings.append(
+            message('Scheme "{scheme}" has no dampers in building "{building}".', scheme=scheme, building=building.name)
+        )
+    return layout.warnings
 
 
 class _Layout:
@@ -119,9 +132,13 @@ class _Layout:
                     self.dampers += 1
         self.warnings = list(dict.fromkeys(self.warnings))
         if had:
-            listed = ", ".join(name for *_, name in had[:20]) + ", …" * (len(had) > 20)
+            listed = joined(", ", [name for *_, name in had[:20]] + ["…"] * (len(had) > 20))
             self.warnings.append(
-                f"The file keeps {len(had)} damper links that are not in the scheme. Delete them there: {listed}."
+                message(
+                    "The file keeps {count} damper links that are not in the scheme. Delete them there: {listed}.",
+                    count=len(had),
+                    listed=listed,
+                )
             )
 
     def _add_properties(self, name: str, damper: StoreyDamper, device: Device, rigid: float) -> list[str]:
@@ -131,14 +148,21 @@ class _Layout:
             "brace_stiffness" in device.properties,
         )
         if laws[0].values.get("K") == rigid and not is_braced:
-            self.warnings.append(f"{damper.ref}: a spring of {rigid / 1e6:.0f} kN/mm stands in for its rigid brace.")
-        if rule == "skeleton_shift" or (rule == "wen" and is_braced):
-            what = (
-                "the skeleton-shift rule, so it is written as bilinear"
-                if rule != "wen"
-                else "Wen's law on a brace, so the two are merged"
+            self.warnings.append(
+                message(
+                    "{damper}: a spring of {stiffness:.0f} kN/mm stands in for its rigid brace.",
+                    damper=damper.ref,
+                    stiffness=rigid / 1e6,
+                )
             )
-            self.warnings.append(f"{damper.ref}: there is no link for {what}.")
+        if rule == "skeleton_shift" or (rule == "wen" and is_braced):
+            warning = message(
+                "{damper}: there is no link for the skeleton-shift rule, so it is written as bilinear."
+                if rule != "wen"
+                else "{damper}: there is no link for Wen's law on a brace, so the two are merged.",
+                damper=damper.ref,
+            )
+            self.warnings.append(warning)
         names = [name, f"{name}S"][: len(laws)]
         remarks = remark(name, damper.name, device), ""
         self.properties += [_Property(*each) for each in zip(names, laws, remarks, strict=False)]
@@ -171,7 +195,8 @@ def _etabs_lines(whole: str, description: Description, layout: _Layout) -> Inser
     for name, law, _ in layout.properties:
         if is_old and law.type not in _OLD_ETABS_TYPES:
             raise InputError(
-                "The model", f"is from ETABS {version and version[1]}, which has no link for an oil damper"
+                message("The model"),
+                message("is from ETABS {version}, which has no link for an oil damper", version=version and version[1]),
             )
         keys = etabs_properties.LINK_KEYS | (etabs_properties.LINEAR_LINK_KEYS if law.type == LINEAR else {})
         effective, own = (
@@ -208,8 +233,11 @@ def _etabs_lines(whole: str, description: Description, layout: _Layout) -> Inser
     found.setdefault(line, []).extend(remarks if text.comments_end else [f"$ {each}" for each in remarks])
     if guessed := sorted({each.law.type for each in layout.properties} - {EXPONENTIAL}):
         layout.warnings.append(
-            f"No ETABS file with a {' or '.join(guessed)} damper link was at hand, so some keys are by analogy. "
-            "Check the link properties in ETABS against the schedule."
+            message(
+                "No ETABS file with a {kinds} damper link was at hand, so some keys are by analogy. Check the "
+                "link properties in ETABS against the schedule.",
+                kinds="/".join(guessed),
+            )
         )
     return found
 
@@ -223,20 +251,20 @@ def _sap_lines(whole: str, description: Description, layout: _Layout) -> Inserti
 
     for name, law, words in layout.properties:
         kind, table = sap_properties.LINK_TYPES[law.type]
-        general = f"Link={name}   LinkType={word(kind)}   {_WEIGHTLESS}"
+        general = f"Link={name}   LinkType={word(kind)}   {_WEIGHTLESS}"  # not shown
         rows.setdefault(sap_properties.LINKS_GENERAL, []).append(general + f' _\n     Notes="{words}"' * bool(words))
         values = (
             f"{sap_properties.LINK_KEYS[key]}={value}"
             for key, value in _values(law, tables.notation, ("KE", "CE", *KEYS[law.type]))
         )
-        rows.setdefault(table, []).append(
-            "   ".join([f"Link={name}   DOF=U1   Fixed=No", *["NonLinear=Yes"] * (law.type != LINEAR), *values])
-        )
+        start = f"Link={name}   DOF=U1   Fixed=No"  # not shown
+        rows.setdefault(table, []).append("   ".join([start, *["NonLinear=Yes"] * (law.type != LINEAR), *values]))
     for link in layout.links:
         first, second = (word(description.joints[joint].point) for joint in link.joints)
-        rows.setdefault("CONNECTIVITY - LINK", []).append(f"Link={link.name}   JointI={first}   JointJ={second}")
+        ends = f"Link={link.name}   JointI={first}   JointJ={second}"  # not shown
+        rows.setdefault("CONNECTIVITY - LINK", []).append(ends)
         rows.setdefault("LINK PROPERTY ASSIGNMENTS", []).append(
-            f"Link={link.name}   LinkProp={link.property}   LinkFDProp=None"
+            f"Link={link.name}   LinkProp={link.property}   LinkFDProp=None"  # not shown
         )
     for table, own in sorted(rows.items(), key=lambda each: each[0] not in tables.tables):
         lines = [f"   {line}" for row in own for line in row.split("\n")]

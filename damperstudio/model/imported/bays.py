@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.imported.description import Description, GridLine
 
 ON_LINE = 0.3  # m: a column this near a grid line is on it
@@ -71,7 +72,13 @@ def grid_elevations(description: Description) -> list[GridElevation]:
     }
     for start, end in sorted(span for span in spans if span[0] != span[1]):
         x, y = np.subtract(end, start) / math.dist(start, end)
-        lines.append(GridLine(f"points {names[start]} to {names[end]}", (start[0], start[1]), (x, y)))
+        lines.append(
+            GridLine(
+                message("points {first} to {second}", first=names[start], second=names[end]),
+                (start[0], start[1]),
+                (x, y),
+            )
+        )
     for line in lines:
         (along, off), bays = line_coordinates(line, plan), []
         on = np.flatnonzero(np.abs(off) <= ON_LINE)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.buildings import Building, FileReader, HasBuildings
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.fields import Choice, Flag, Numbers, Pairs, PerLevel, Text
@@ -38,27 +39,47 @@ class ImportedBuilding(Building):
     mass: PerLevel = 0.0
     source: ModelFile | None = None
 
-    file: Annotated[str, Text("File", "The ETABS or SAP2000 model that it was read from.", editable=False)]
+    file: Annotated[str, Text("File", "The ETABS or SAP2000 text model that it was imported from.", editable=False)]
     sections: Annotated[
         tuple[tuple[str, str], ...] | None,
-        Pairs("Sections given", "The shape that stands for each of these sections of the file.", editable=False),
+        Pairs(
+            "Substitute sections",
+            "The shapes that were given on import, in place of these sections of the file.",
+            editable=False,
+            rare=True,
+        ),
     ] = None
     vendor_periods: Annotated[
         tuple[float, ...] | None,
-        Numbers("Vendor's periods", "Those of ETABS or SAP2000, longest first, to compare with ours.", TIME, above=0),
+        Numbers(
+            "ETABS/SAP2000 periods",
+            "From that program's modal case, mode 1 first. "
+            "They only check the import: a difference of over 5 % is warned of.",
+            TIME,
+            above=0,
+        ),
     ] = None
     take_links: Annotated[
-        bool, Flag("Take links", "The file's damper links are still to be made a scheme.", editable=False)
+        bool,
+        Flag(
+            "Import damper links", "The file's damper links are still to be made a scheme.", editable=False, rare=True
+        ),
     ] = True
     steel_hinges: Annotated[
-        bool, Flag("Steel hinges", "Steel beams and columns yield at their ends, at the file's expected strengths.")
+        bool,
+        Flag(
+            "Steel hinges",
+            "Plastic hinges at the ends of steel beams and columns, from each material's Fye, or else its Fy. "
+            "Hinges assigned in the file are not used.",
+        ),
     ] = False
     yield_strength: YieldStrength = None
     braces: Annotated[
         str,
         Choice(
             "Steel braces",
-            "Whether they yield alike both ways, as if restrained, or hold their buckling load in compression.",
+            "They stay elastic, yield alike in tension and compression as buckling-restrained braces do, "
+            "or yield in tension and hold their buckling load in compression.",
             ("elastic", "yield", "buckle"),
         ),
     ] = "elastic"
@@ -85,7 +106,7 @@ class ImportedBuilding(Building):
     @property
     def imported(self) -> ModelFile:
         if self.source is None:
-            raise ValueError("its file has not been read")
+            raise ValueError(message("its file has not been read"))
         return self.source
 
     @property
@@ -95,7 +116,7 @@ class ImportedBuilding(Building):
     def with_file_read(self, read: FileReader) -> Self:
         for key in ("storeys", "height", "mass"):
             if self.source is None and getattr(self, key):
-                raise ValueError(f"{key} comes from its file, and cannot be given")
+                raise ValueError(message("{key} comes from its file, and cannot be given", key=key))
         source = read(self.name, self.file, dict(self.sections or ()))
         heights = np.diff(source.description.elevations).round(9).tolist()
         return self.replace(source=source, storeys=len(heights), height=tuple(heights), mass=source.summary.storey_mass)
@@ -131,7 +152,7 @@ class ImportedBuilding(Building):
         return self.imported.summary.first_modes[direction]
 
     def symmetric(self) -> Self:
-        raise ValueError(f'building "{self.name}" is imported, and cannot be made symmetric')
+        raise ValueError(message('building "{building}" is imported, and cannot be made symmetric', building=self.name))
 
     def check(self) -> None:
         if self.source:
@@ -143,8 +164,13 @@ class ImportedBuilding(Building):
             if not self.imported.summary.rigid_levels[floor]:
                 name = self.imported.description.level_names[floor]
                 raise ValueError(
-                    f'needs rigid floors, and floor {floor} ({name}) of building "{self.name}" is not on one rigid '
-                    "diaphragm; put dampers between its joints, with points"
+                    message(
+                        'needs rigid floors, and floor {floor} ({name}) of building "{building}" is not on one rigid '
+                        "diaphragm; put dampers between its joints, with points",
+                        floor=floor,
+                        name=name,
+                        building=self.name,
+                    )
                 )
 
     def damper_joints(self, damper: StoreyDamper, place: int) -> tuple[int, int] | None:
@@ -156,15 +182,26 @@ class ImportedBuilding(Building):
         description, joints = self.imported.description, []
         for point, level in ends:
             if description.plan_position(point) is None:
-                raise ValueError(f'point "{point}" is not in building "{self.name}"')
+                raise ValueError(
+                    message('point "{point}" is not in building "{building}"', point=point, building=self.name)
+                )
             if level < 0:
-                raise ValueError(f'point "{point}" would lie under the base')
+                raise ValueError(message('point "{point}" would lie under the base', point=point))
             if (joint := description.joint_at(point, level)) is None:
-                floor = f"floor {level} ({description.level_names[level]})"
-                raise ValueError(f'point "{point}" has no joint on {floor} of building "{self.name}"')
+                raise ValueError(
+                    message(
+                        'point "{point}" has no joint on floor {level} ({name}) of building "{building}"',
+                        point=point,
+                        level=level,
+                        name=description.level_names[level],
+                        building=self.name,
+                    )
+                )
             joints.append(description.joints[joint].position)
         if math.dist(*joints) <= description.tolerance:
-            raise ValueError(f'has no length, from point "{ends[0][0]}" to "{ends[1][0]}"')
+            raise ValueError(
+                message('has no length, from point "{first}" to "{second}"', first=ends[0][0], second=ends[1][0])
+            )
 
     def point_position(self, point: str) -> tuple[float, float]:
         position = self.imported.description.plan_position(point)
@@ -204,10 +241,14 @@ class ImportedBuilding(Building):
 
     def cautions(self) -> Iterator[str]:
         yield from damping_slips(self.damping.ratio)
-        yield from (words[0].lower() + words[1:].removesuffix(".") for words in self.imported.cautions)
+        yield from self.imported.cautions
         apart = np.abs(self.period_differences())
         if apart.max(initial=0) > PERIOD_AGREEMENT:
-            yield f"the period of mode {apart.argmax() + 1} is {100 * apart.max():.0f} % from the vendor's"
+            yield message(
+                "the period of mode {mode} is {percent:.0f} % from the vendor's",
+                mode=int(apart.argmax()) + 1,
+                percent=100 * apart.max(),
+            )
 
     def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
         description, hidden = self.imported.description, ("table_notes", "take_links")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.shapes import Section
 
 Point = tuple[float, float, float]
@@ -27,7 +28,7 @@ class ModelError(ValueError):
     """What is wrong with an imported model, naming the object and its line."""
 
     def __init__(self, cause: str, line: int = 0) -> None:
-        super().__init__(f"line {line}: {cause}" if line else cause)
+        super().__init__(message("line {line}: {cause}", line=line, cause=cause) if line else cause)
 
 
 class Material(NamedTuple):
@@ -302,7 +303,7 @@ class Description:
 
     def joint_name(self, index: int) -> str:
         joint = self.joints[index]
-        return f'point "{joint.point}" at {self.level_names[joint.level]}'
+        return f'point "{joint.point}" at {self.level_names[joint.level]}'  # not shown in Korean: a name in results
 
 
 def member_axes(spans: np.ndarray, angles: np.ndarray) -> np.ndarray:
@@ -330,7 +331,7 @@ def area_axes(corners: np.ndarray, angle: float = 0.0) -> np.ndarray:
     arms = corners - corners[0]
     normal = np.cross(arms[:-1], arms[1:]).sum(axis=0)
     if not (size := np.linalg.norm(normal)) > 1e-9:
-        raise ValueError("has no area")
+        raise ValueError(message("has no area"))
     third = normal / size
     toward = np.array([0, 1.0, 0] if math.hypot(*third[:2]) < _VERTICAL else [0, 0, 1.0])
     second = toward - (toward @ third) * third

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, cast
 
+from damperstudio.language import message
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.devices import DAMPER_KINDS
 from damperstudio.model.imported.description import DamperLink, Description, Device
 from damperstudio.model.item import build_kind, free_name
 
-SCHEME = "Links in the file"
+SCHEME = "Links in the file"  # not shown in Korean: a name that is saved
 
 # By pair of points and then by storey: a device, and how many of it.
 _Places = dict[tuple[str, str], dict[int, tuple[Device, int]]]
@@ -35,7 +36,11 @@ def link_dampers(description: Description, building: str, names: set[str]) -> li
             try:
                 dampers.append(cast(StoreyDamper, build_kind(DAMPER_KINDS, keys)))
             except ValueError as error:
-                raise ValueError(f'the links with the property "{entry}" make no damper: {error}') from None
+                raise ValueError(
+                    message(
+                        'the links with the property "{entry}" make no damper: {cause}', entry=entry, cause=str(error)
+                    )
+                ) from None
     return dampers
 
 

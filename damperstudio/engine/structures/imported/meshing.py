@@ -13,6 +13,7 @@ from damperstudio.engine.elements.mesh import Diaphragm, Mesh, Springs
 from damperstudio.engine.elements.shell import Shells, plane_stress
 from damperstudio.engine.structures.imported.nodes import Nodes
 from damperstudio.engine.structures.imported.panels import Panels, Piece, triangles, turns
+from damperstudio.language import message
 from damperstudio.model.imported.description import (
     CONTINUOUS,
     Area,
@@ -44,7 +45,7 @@ class Meshing:
         self._ends = self.of_joint[np.array([member.joints for member in description.members], int).reshape(-1, 2)]
         for member, (first, second) in zip(description.members, self._ends, strict=True):
             if np.linalg.norm(np.subtract(*self._nodes[[first, second]])) <= description.tolerance:
-                raise ModelError(f"{member.name} has no length", member.line)
+                raise ModelError(message("{name} has no length", name=member.name), member.line)
         is_real = np.array([bool(member.sections) for member in description.members], bool)
         inner = self._add_along_members(is_real)
         panels = Panels(description, self._nodes, self.of_joint, self._ends[is_real], self._anchors(inner))
@@ -210,7 +211,11 @@ class Meshing:
         distances = KDTree(self.mesh.positions[tied]).query(self.mesh.positions[loose])[0]
         if len(near := loose[(distances > 0) & (distances < _NEAR_MISS)]):
             place, line = self.place_in_words(int(near[0]))
-            yield f"The head of {place} (line {line}) only just misses a diaphragm, and is not tied to it."
+            yield message(
+                "The head of {place} (line {line}) only just misses a diaphragm, and is not tied to it.",
+                place=place,
+                line=line,
+            )
 
     def place_in_words(self, node: int) -> tuple[str, int]:
         """For a message: the object that a node belongs to, with where it is; and that object's line."""
@@ -225,9 +230,11 @@ class Meshing:
             *(description.areas[piece.area] for piece in self.pieces if node in piece.nodes),
         ]
         if owners:
-            return f"{owners[0].name}, at {where},", owners[0].line
-        joint = int(np.linalg.norm(description.positions - position, axis=1).argmin())
-        return f"{description.joint_name(joint)}, at {where},", description.joints[joint].line
+            name, line = owners[0].name, owners[0].line
+        else:
+            joint = int(np.linalg.norm(description.positions - position, axis=1).argmin())
+            name, line = description.joint_name(joint), description.joints[joint].line
+        return message("{name}, at {where},", name=name, where=where), line
 
 
 def to_ground(nodes: np.ndarray, stiffness: np.ndarray) -> Springs:

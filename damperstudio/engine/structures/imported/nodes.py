@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial import KDTree
 
+from damperstudio.language import message
 from damperstudio.model.imported.description import ModelError
 
 MOST_NODES = 150_000
@@ -52,7 +53,11 @@ class Nodes:
 
     def require_room(self, more: float) -> None:
         if len(self) + more > MOST_NODES:
-            raise ModelError(f"its mesh has over {MOST_NODES} nodes, which is the limit; mesh its floors more coarsely")
+            raise ModelError(
+                message(
+                    "its mesh has over {most} nodes, which is the limit; mesh its floors more coarsely", most=MOST_NODES
+                )
+            )
 
     def _among(self, nodes: list[int], point: list[float]) -> int | None:
         x, y, z = point

@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 
 from damperstudio.engine.structures.imported.nodes import Nodes
+from damperstudio.language import joined, message
 from damperstudio.model.imported.description import Area, Description, ModelError, area_axes
 
 # A cut that is not essential keeps this share of an element's side away from the others.
@@ -112,14 +113,14 @@ class Panels:
         try:
             return Plane(self._nodes[corners][0], area_axes(self._nodes[corners], area.angle))
         except ValueError as error:
-            raise ModelError(f"{area.name} {error}", area.line) from None
+            raise ModelError(joined(" ", (area.name, str(error))), area.line) from None
 
     def _pieces(self, index: int, area: Area) -> Iterator[Piece]:
         plane, corners, tolerance = self.planes[index], self._corners[index], self._tolerance
         local = plane.local(self._nodes[corners])
         outline = shapely.Polygon(local[:, :2])
         if not outline.is_valid and abs(outline.area - shapely.make_valid(outline).area) > tolerance * outline.length:
-            raise ModelError(f"{area.name} has an outline that crosses itself", area.line)
+            raise ModelError(message("{name} has an outline that crosses itself", name=area.name), area.line)
         self._nodes.require_room(outline.area / area.mesh_size**2)
         if np.abs(local[:, 2]).max() > tolerance:  # warped, so that nothing can lie in it
             rings = self._divided(area, self._nodes[corners]) if len(corners) == 4 else [corners]

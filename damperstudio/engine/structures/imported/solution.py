@@ -22,6 +22,7 @@ from damperstudio.engine.structures.imported.coordinates import (
 from damperstudio.engine.structures.imported.loads import Loads, moved_to
 from damperstudio.engine.structures.imported.meshing import Meshing, axial_springs
 from damperstudio.engine.structures.imported.modes import Eigenproblem, Modes
+from damperstudio.language import Message, message
 from damperstudio.model.imported.description import Description, ModelError
 from damperstudio.model.units import GRAVITY
 
@@ -66,26 +67,26 @@ class Solution:
     def __init__(self, description: Description, control: Control) -> None:
         self.description, self.notes = description, list[str]()
         self.axes = AXES if description.active[1] else AXES[:1]
-        control.announce("Meshing the floors and members")
+        control.announce(message("Meshing the floors and members"))
         control.report(0, 4)
         self.meshing = Meshing(description)
         self.notes += self.meshing.near_misses()
         self.loads = Loads(self.meshing)
         mesh = self.meshing.mesh
         self.mesh = replace(mesh, springs=[*mesh.springs, self.loads.foundation_springs()])
-        control.announce("Assembling the stiffness")
+        control.announce(message("Assembling the stiffness"))
         control.report(1, 4)
         self._stiffness = Stiffness(self.mesh, stabilised=True)
         self._place_masses()
         elastic = self._stiffness.factorised()
         self.geometric = self._p_delta(elastic)
         flexibility = self._stiffness.factorised(self.geometric) if self.geometric else elastic
-        control.announce("Finding the modes")
+        control.announce(message("Finding the modes"))
         control.report(2, 4)
         self._eigenproblem = Eigenproblem(flexibility.transformation, self.moving.ravel(), control)
         self.modes = self._stable_modes(flexibility, max(description.modes, 2 * FIRST_MODES))
         self.file_modes = self._with_links() or self.modes
-        control.announce("Condensing to the floors")
+        control.announce(message("Condensing to the floors"))
         control.report(3, 4)
         self._reduce(flexibility, elastic)
 
@@ -116,7 +117,12 @@ class Solution:
         masses = self.loads.masses()
         if (loose := masses[~tied, :2].sum()) > 1e-3 * masses[:, :2].sum():
             share = f"{100 * loose / masses[:, :2].sum():.2g} %"
-            self.notes.append(f"{share} of the mass is on points that no member holds, and went to the nearest joints.")
+            self.notes.append(
+                message(
+                    "{share} of the mass is on points that no member holds, and went to the nearest joints.",
+                    share=share,
+                )
+            )
         # Nothing holds the inner nodes of a membrane wall across it.
         tied &= ~in_membrane_wall | (np.arange(count) <= self.meshing.of_joint.max())
         masses = moved_to(masses, positions, tied, ~tied)
@@ -132,9 +138,12 @@ class Solution:
         self._is_free = (np.diff(self._stiffness.transformation.indptr) > 0).reshape(-1, 6)
         self.masses, self.moving = masses, masses * self._is_free
         if not self.moving[self.levels > 0, :2].any():
-            raise ModelError("has no mass that can move sideways above its base; check its mass source and supports")
+            raise ModelError(
+                message("has no mass that can move sideways above its base; check its mass source and supports")
+            )
 
-    def _refuse_motion(self, displacements: np.ndarray, words: str) -> ModelError:
+    def _refuse_motion(self, displacements: np.ndarray, words: Message) -> ModelError:
+        """`words` may have the placeholders `place` and `way`."""
         moving = np.abs(displacements).reshape(-1, 6)[: len(self.mesh.positions) - len(self.mesh.diaphragms)]
         felt = np.where(self.masses[: len(moving)].any(axis=1, keepdims=True), moving, 1e-3 * moving) * [
             1,
@@ -146,7 +155,8 @@ class Solution:
         ]
         node, dof = np.unravel_index(felt.argmax(), felt.shape)
         place, line = self.meshing.place_in_words(int(node))
-        return ModelError(words.format(place=place, way=f"{'along' if dof < 3 else 'about'} {'xyz'[dof % 3]}"), line)
+        way = message("along {axis}" if dof < 3 else "about {axis}", axis="xyz"[dof % 3])
+        return ModelError(message(words.template, place=place, way=way), line)
 
     def weights(self, flexibility: Flexibility | None = None) -> np.ndarray:
         """(nodes,) in N: the file's P-delta load, or else the weight of the mass.
@@ -158,8 +168,12 @@ class Solution:
         loads[:, 2] = -moved_to(weights, self.mesh.positions, self._carries, ~self._carries)
         displacements = (flexibility or self.condensation.flexibility).displacements(loads.ravel())
         if abs((self._stiffness.stabilising * displacements)[2::6].sum()) > 1e-3 * np.abs(loads).sum():
-            load = "P-delta load" if flexibility else "weight"
-            raise self._refuse_motion(displacements, f"{{place}} is part of a mechanism: nothing carries its {load}")
+            words = message(
+                "{place} is part of a mechanism: nothing carries its P-delta load"
+                if flexibility
+                else "{place} is part of a mechanism: nothing carries its weight"
+            )
+            raise self._refuse_motion(displacements, words)
         return -loads[:, 2]
 
     def _p_delta(self, elastic: Flexibility) -> list[Springs]:
@@ -172,10 +186,12 @@ class Solution:
         modes = self._eigenproblem.lowest(flexibility.solve, count, self._has_enough_mass)
         stabilised = self._stiffness.stabilising @ modes.shapes**2 > _MECHANISM * np.abs(modes.squares)
         if stabilised.any():
-            words = "{place} is part of a mechanism: nothing holds it {way}. Check the releases and supports around it"
+            words = message(
+                "{place} is part of a mechanism: nothing holds it {way}. Check the releases and supports around it"
+            )
             raise self._refuse_motion(modes.shapes[:, stabilised.argmax()], words)
         if modes.squares.min() <= 0:
-            words = "the building buckles under its P-delta load; {place} moves the most, {way}"
+            words = message("the building buckles under its P-delta load; {place} moves the most, {way}")
             raise self._refuse_motion(modes.shapes[:, modes.squares.argmin()], words)
         return modes
 
@@ -229,7 +245,7 @@ class Solution:
         try:
             return free, Condensation(flexibility, weights[:, free], self.mesh.positions)
         except np.linalg.LinAlgError:
-            raise ModelError("is unstable, or its stiffnesses differ too widely to solve") from None
+            raise ModelError(message("is unstable, or its stiffnesses differ too widely to solve")) from None
 
     def _reduce(self, flexibility: Flexibility, elastic: Flexibility) -> None:
         centres, by_level, rigid = zip(*map(self._floor, range(len(self.floor_nodes))), strict=True)
@@ -281,7 +297,9 @@ class Solution:
                 break
         if self.period_error > _PERIOD_TOLERANCE:
             apart = f"{100 * self.period_error:.2g} %"
-            self.notes.append(f"A period of the reduced building is {apart} from that of the whole model.")
+            self.notes.append(
+                message("A period of the reduced building is {apart} from that of the whole model.", apart=apart)
+            )
 
     def widened(self, rows: np.ndarray) -> np.ndarray:
         """(…, m), from rows on the coordinates that are free."""

@@ -13,6 +13,7 @@ from damperstudio.engine.structures.imported.coordinates import as_matrix
 from damperstudio.engine.structures.imported.drifts import column_lines, drift_rows, governing_lines, height_factors
 from damperstudio.engine.structures.imported.members import framework_of, hinges_of
 from damperstudio.engine.structures.imported.solution import FIRST_MODES, Solution, solution_of
+from damperstudio.language import message
 from damperstudio.model.dampers import StoreyDamper
 from damperstudio.model.errors import InputError
 from damperstudio.model.imported.building import ImportedBuilding
@@ -156,9 +157,14 @@ class ImportedStructure(Structure):
     def _require_held(self, damper: StoreyDamper, places: np.ndarray, pairs: np.ndarray) -> None:
         give = self.solution.condensation.give(pairs, pairs).diagonal()
         for place in places[give * self.building.storey_stiffness("x").min() > _LOOSE][:1].tolist():
-            cause = "one of its joints is on no member that could take its force"
             raise InputError(
-                damper.ref, f"cannot work in storey {damper.levels[place]}, {damper.points_in_words(place)}: {cause}"
+                damper.ref,
+                message(
+                    "cannot work in storey {storey}, {points}: one of its joints is on no member that could take "
+                    "its force",
+                    storey=damper.levels[place],
+                    points=damper.points_in_words(place),
+                ),
             )
 
     def member_flexibility(self, seen: Sequence[Attachment], loaded: Sequence[Attachment]) -> np.ndarray:
