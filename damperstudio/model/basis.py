@@ -3,46 +3,24 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, NamedTuple
 
+from damperstudio.language import joined, message
 from damperstudio.model.buildings import HasBuildings
 from damperstudio.model.codes import Code, code_named
 from damperstudio.model.dampers import Damper
 from damperstudio.model.design_spectra import DESIGN_SPECTRUM, DesignSpectrum, KdsSpectrum
 from damperstudio.model.errors import Ref, suggest
-from damperstudio.model.fields import Choice, Flag, Keys, Number, Numbers, Option, Reference, References, Text
-from damperstudio.model.item import Item, Part, free_name
+from damperstudio.model.fields import Choice, Flag, Keys, Number, Numbers, Option, Reference, References
+from damperstudio.model.given_level import GivenLevel
+from damperstudio.model.item import Item, free_name
 from damperstudio.model.part_list import PartList
-from damperstudio.model.units import PERCENT, ROTATION, TIME, UnitSystem
+from damperstudio.model.units import PERCENT, TIME
 
 BASIS = Ref("basis", "")
-LIFE_SAFETY = "life safety"
+LIFE_SAFETY = "life safety"  # not shown
 # KDS 41 17 00, 17.3.3, and EN 1998-1, 4.3.3.4.3(3).
 FEWEST_FOR_A_MEAN = 7
 MEASURES_OF_PAIRS = ("srss", "rotd100", "rotd50")
-_THE_CODES = "Empty takes the code's."
 _LEAST_DRIFT = 3e-4  # under this, a fraction was probably typed in a field of percent
-
-
-class GivenLevel(Part):
-    """A level as the engineer gives it. What is left empty is the code's, for a level of that name."""
-
-    title = "Level"
-
-    name: Annotated[str, Text("Name", "A name that the code has changes that level. Any other adds one.")]
-    factor: Annotated[float | None, Number("Factor", f"On the design spectrum. {_THE_CODES}", above=0, at_most=20)] = (
-        None
-    )
-    drift_limit: Annotated[float | None, Number("Allowable drift", _THE_CODES, PERCENT, above=0, below=1)] = None
-    beam_rotation_limit: Annotated[
-        float | None,
-        Number("Allowable beam rotation", "Plastic, in a hinge. Empty: not checked.", ROTATION, above=0, below=1),
-    ] = None
-    column_rotation_limit: Annotated[
-        float | None,
-        Number("Allowable column rotation", "Plastic, in a hinge. Empty: not checked.", ROTATION, above=0, below=1),
-    ] = None
-
-    def summary(self, units: UnitSystem) -> str:
-        return self.name
 
 
 class Level(NamedTuple):
@@ -74,7 +52,7 @@ class Basis(Item):
 
     name: str = ""
     code: Annotated[
-        str, Choice("Code", "KDS 41 17 00 is built in. With custom, you give the rules.", ("kds", "custom"))
+        str, Choice("Design code", "KDS 41 17 00 is built in. With custom, you give the rules.", ("kds", "custom"))
     ] = "kds"
     starting_values: Annotated[
         str,
@@ -85,37 +63,57 @@ class Basis(Item):
         ),
     ] = "none"
     grade: Annotated[
-        str | None, Choice("Seismic grade", "It sets the levels and their allowable drifts.", ("special", "I", "II"))
+        str | None,
+        Choice(
+            "Seismic grade", "The grade sets the earthquake levels and their allowable drifts.", ("special", "I", "II")
+        ),
     ] = None
     design_spectrum: Annotated[DesignSpectrum, DESIGN_SPECTRUM]
     scheme: Annotated[
         str | None,
-        Reference("Proposed scheme", "The one that the verdict, the schedule and the report are about.", "scheme"),
+        Reference(
+            "Proposed scheme",
+            "The verdict, the schedule and the report are about this scheme. By default it is the first.",
+            "scheme",
+            rare=True,
+        ),
     ] = None
     records: Annotated[
         tuple[str, ...] | None,
         References(
-            "Suite", "In pairs, unless the buildings move along one axis only. They are taken unscaled.", "record"
+            "Ground motion suite",
+            "The records are taken unscaled, and in pairs unless the buildings move along one axis only. "
+            "By default it is the project's suite.",
+            "record",
+            rare=True,
         ),
     ] = None
     levels: Annotated[
         tuple[GivenLevel, ...] | None,
-        PartList("Levels", "Changes and additions to the code's.", GivenLevel, with_next=_with_next_level),
+        PartList(
+            "Earthquake levels",
+            "These change the code's levels, or add to them.",
+            GivenLevel,
+            with_next=_with_next_level,
+            rare=True,
+        ),
     ] = None
     frame_strength: Annotated[
         float | None,
         Number(
-            "Frame designed for η",
-            "The share of the static base shear V that the frame alone is designed for. Empty: not checked.",
+            "Frame design shear, η",
+            "The frame alone is designed for this share of the static base shear V. "
+            "Empty means that it is not checked.",
             above=0,
             at_most=10,
+            rare=True,
         ),
     ] = None
     mass_shift: Annotated[
         float,
         Number(
             "Accidental eccentricity",
-            "Also run with the mass moved each way by this share of the plan's width, usually 5 %.",
+            "The check is also run with the mass moved each way by this share of the plan's width, usually 5 %.",
             PERCENT,
             at_least=0,
             at_most=0.25,
@@ -123,66 +121,130 @@ class Basis(Item):
     ] = 0.0
     upper_factor: Annotated[
         float | None,
-        Number("Upper bound", "λmax for every damper. Empty takes each one's own.", at_least=1, at_most=10),
+        Number(
+            "Upper-bound factor",
+            "This λmax applies to every damper. Empty takes each damper's own.",
+            at_least=1,
+            at_most=10,
+            rare=True,
+        ),
     ] = None
     lower_factor: Annotated[
-        float | None, Number("Lower bound", "λmin for every damper. Empty takes each one's own.", above=0, at_most=1)
+        float | None,
+        Number(
+            "Lower-bound factor",
+            "This λmin applies to every damper. Empty takes each damper's own.",
+            above=0,
+            at_most=1,
+            rare=True,
+        ),
     ] = None
     period_range: Annotated[
         tuple[float, float] | None,
         Numbers(
-            "Period range",
-            "For scaling. Empty finds it from the building and the scheme.",
+            "Scaling period range",
+            "The suite is scaled between these two periods. Empty finds them from the building and the scheme.",
             TIME,
             above=0,
             at_most=100,
             length=2,
+            rare=True,
         ),
     ] = None
     measure: Annotated[
-        str | None, Choice("Spectrum of a pair", "How its two components are made one.", MEASURES_OF_PAIRS)
+        str | None,
+        Choice(
+            "Spectrum of a pair",
+            "The spectra of a pair's two components are combined in this way. By default it is the code's way.",
+            MEASURES_OF_PAIRS,
+            rare=True,
+        ),
     ] = None
     cover: Annotated[
-        float | None, Number("Cover", f"The least mean spectrum, over the target. {_THE_CODES}", above=0, at_most=10)
+        float | None,
+        Number(
+            "Minimum mean / target",
+            "The suite's mean spectrum must reach this multiple of the target. Empty takes the code's value.",
+            above=0,
+            at_most=10,
+            rare=True,
+        ),
     ] = None
     least_records: Annotated[
-        int | None, Number("Least records", "Or pairs of them, that the suite must have.", at_least=1, whole=True)
+        int | None,
+        Number(
+            "Minimum records",
+            "The suite must have at least this many records, or pairs.",
+            at_least=1,
+            whole=True,
+            rare=True,
+        ),
     ] = None
     damping_limit: Annotated[
         float | None,
-        Number("Most inherent damping", f"{_THE_CODES} More needs tests to justify it.", PERCENT, above=0, below=1),
+        Number(
+            "Inherent damping limit",
+            "More inherent damping than this needs tests to justify it. Empty takes the code's value.",
+            PERCENT,
+            above=0,
+            below=1,
+            rare=True,
+        ),
     ] = None
     # What the code leaves open, and so is assumed.
     life_safety_drift: Annotated[
         float | None,
         Number(
             "Life-safety drift",
-            "Assumed: chapter 17 gives none, so empty takes that of Table 8.2-1.",
+            "Chapter 17 gives no allowable drift for life safety. Empty assumes that of Table 8.2-1.",
             PERCENT,
             above=0,
             below=1,
+            rare=True,
         ),
     ] = None
     drift_at: Annotated[
-        str, Choice("Drift taken at", "Assumed: the worst edge of the plan.", ("edges", "mass_centre"))
+        str,
+        Choice(
+            "Drift taken at",
+            "Storey drift is checked here. The worst edge of the plan is assumed.",
+            ("edges", "mass_centre"),
+            rare=True,
+        ),
     ] = "edges"
     mean_over: Annotated[
         str,
-        Choice("Mean over", "Assumed: all runs, of both orientations together.", ("all_runs", "worse_orientation")),
+        Choice(
+            "Mean taken over",
+            "The mean response is taken over these runs. All runs, of both orientations together, are assumed.",
+            ("all_runs", "worse_orientation"),
+            rare=True,
+        ),
     ] = "all_runs"
     effective_stiffness: Annotated[
         str,
         Choice(
             "Effective stiffness from",
-            "Assumed: the forces at the peak strokes each way, over the sum of those strokes.",
+            "It is assumed to be the sum of the forces at the peak strokes each way, over the sum of those strokes.",
             ("both_peaks", "largest_peak"),
+            rare=True,
         ),
     ] = "both_peaks"
     connection_level: Annotated[
-        str | None, Option("Connections designed at", "Assumed: the strongest level, at the worse bound.")
+        str | None,
+        Option(
+            "Connections designed at",
+            "Connection forces come from this earthquake level. By default it is the strongest, at the worse bound.",
+            rare=True,
+        ),
     ] = None
     frame_may_yield: Annotated[
-        bool, Flag("Frame may yield", "Assumed: only the dampers' braces and connections must stay elastic.")
+        bool,
+        Flag(
+            "Frame may yield",
+            "It is assumed that only the dampers' braces and connections must stay elastic.",
+            rare=True,
+        ),
     ] = True
 
     @classmethod
@@ -232,7 +294,9 @@ class Basis(Item):
         """Raises ValueError."""
         levels = {level.name: level for level in self.all_levels}
         if name not in levels:
-            raise ValueError(f'the design basis has no level "{name}"; {suggest(name, levels)}')
+            raise ValueError(
+                message('the design basis has no level "{name}"; {hint}', name=name, hint=suggest(name, levels))
+            )
         return levels[name]
 
     @property
@@ -275,40 +339,51 @@ class Basis(Item):
 
     def check(self) -> None:
         if self.name:
-            raise ValueError('unknown key "name": a project has one basis')
+            raise ValueError(message('unknown key "name": a project has one basis'))
         if self.code == "kds" and self.grade is None:
-            raise ValueError('grade is missing; choose from "special", "I", "II"')
+            raise ValueError(message('grade is missing; choose from "special", "I", "II"'))
         if self.code == "kds" and self.starting_values != "none":
-            raise ValueError('has starting_values, which are for code = "custom"')
+            raise ValueError(message('has starting_values, which are for code = "custom"'))
         if self.period_range and self.period_range[0] >= self.period_range[1]:
-            raise ValueError("period_range must rise")
+            raise ValueError(message("period_range must rise"))
         names = [level.name for level in self.levels or ()]
         for given in self.levels or ():
             if names.count(given.name) > 1:
-                raise ValueError(f'levels lists "{given.name}" twice')
+                raise ValueError(message('levels lists "{name}" twice', name=given.name))
             if given.factor is None and given.name not in self.code_levels:
-                hint = f"; {suggest(given.name, self.code_levels)}" * bool(self.code_levels)
-                raise ValueError(f'level "{given.name}" needs its factor, as the code has no level of that name{hint}')
+                cause = message(
+                    'level "{name}" needs its factor, as the code has no level of that name', name=given.name
+                )
+                hints = [suggest(given.name, self.code_levels)] if self.code_levels else []
+                raise ValueError(joined("; ", [cause, *hints]))
         if not self.all_levels:
-            raise ValueError("levels is missing: a custom basis needs at least one, or starting_values")
+            raise ValueError(message("levels is missing: a custom basis needs at least one, or starting_values"))
         if self.life_safety_drift and LIFE_SAFETY not in self.code_levels:
-            raise ValueError("has life_safety_drift, which is for KDS; give the level its drift_limit")
+            raise ValueError(message("has life_safety_drift, which is for KDS; give the level its drift_limit"))
         if self.connection_level:
             self.level(self.connection_level)
 
     def cautions(self) -> Iterator[str]:
         if not self.rules.confirmed:
-            yield "its starting values are not taken from the code's text; check each against your edition"
+            yield message("its starting values are not taken from the code's text; check each against your edition")
         if self.code == "kds" and not isinstance(self.design_spectrum, KdsSpectrum):
-            yield "its design spectrum is not that of KDS; the levels' factors take it as two thirds of the MCE"
+            yield message(
+                "its design spectrum is not that of KDS; the levels' factors take it as two thirds of the MCE"
+            )
         if not any(level.drift_limit for level in self.all_levels):
-            yield "none of its levels has a drift_limit, so no drift is checked"
+            yield message("none of its levels has a drift_limit, so no drift is checked")
         for level in self.all_levels:
             usual = self.code_levels.get(level.name) if self.code == "kds" else None
             if usual and (level.factor < usual.factor or (level.drift_limit or 0) > (usual.drift_limit or 1)):
-                yield f'its level "{level.name}" is less demanding than grade {self.grade} has it'
+                yield message(
+                    'its level "{name}" is less demanding than grade {grade} has it', name=level.name, grade=self.grade
+                )
             if level.drift_limit and level.drift_limit < _LEAST_DRIFT:
-                yield f'its level "{level.name}" allows a drift of only {100 * level.drift_limit:g} %; is that meant?'
+                yield message(
+                    'its level "{name}" allows a drift of only {percent:g} %; is that meant?',
+                    name=level.name,
+                    percent=100 * level.drift_limit,
+                )
 
     def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
         of_kds = ("grade", "life_safety_drift", "frame_strength")

@@ -5,8 +5,20 @@ from typing import Annotated, Any, ClassVar, Protocol, Self
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.damping import DAMPING_KINDS, Damping
-from damperstudio.model.fields import MAX_STOREYS, ByLevel, Flag, Keys, Number, Numbers, PerLevel, Text, spread
+from damperstudio.model.fields import (
+    MAX_STOREYS,
+    ByLevel,
+    Flag,
+    Keys,
+    Number,
+    Numbers,
+    PerLevel,
+    Text,
+    level_in_words,
+    spread,
+)
 from damperstudio.model.hysteresis import Hardening, Hysteretic, Sharpness, StoreyRule
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.item import Item, Nested
@@ -17,10 +29,12 @@ from damperstudio.model.units import FORCE, LENGTH, MASS, STIFFNESS
 # Reads an imported building's file, given the building's name, its `file` and its `sections`.
 FileReader = Callable[[str, str, dict[str, str]], ModelFile]
 
-StoreyStiffness = Annotated[PerLevel, ByLevel("Stiffness", "Storey shear per unit drift.", STIFFNESS, above=0)]
+StoreyStiffness = Annotated[
+    PerLevel, ByLevel("Stiffness", "This is the storey shear per unit drift.", STIFFNESS, above=0)
+]
 YieldShear = Annotated[
     PerLevel | None,
-    ByLevel("Yield shear", "Where the storey yields. Empty means that it stays elastic.", FORCE, above=0),
+    ByLevel("Yield shear", "The storey yields at this shear. Empty means that it stays elastic.", FORCE, above=0),
 ]
 
 
@@ -41,21 +55,45 @@ class Building(Item):
     has_points: ClassVar[bool] = False
     has_flexible_joints: ClassVar[bool] = False
     has_members: ClassVar[bool] = False
-    stiffness_source: ClassVar[str] = "stiffness"
+    stiffness_source: ClassVar[str] = message("stiffness")
     last_keys = ("table_notes",)
 
-    storeys: Annotated[int, Number("Storeys", "How many storeys.", at_least=1, at_most=MAX_STOREYS, whole=True)]
-    height: Annotated[PerLevel, ByLevel("Height", "Floor-to-floor height of the storey.", LENGTH, above=0)]
-    mass: Annotated[PerLevel, ByLevel("Mass", "Seismic mass of the floor on top of the storey.", MASS, above=0)]
-    damping: Annotated[Damping, Nested("Damping", "Inherent damping of the bare elastic building.", DAMPING_KINDS)]
+    storeys: Annotated[
+        int,
+        Number(
+            "Number of storeys",
+            "This is the number of storeys above the base.",
+            at_least=1,
+            at_most=MAX_STOREYS,
+            whole=True,
+        ),
+    ]
+    height: Annotated[
+        PerLevel, ByLevel("Storey height", "This is the floor-to-floor height of the storey.", LENGTH, above=0)
+    ]
+    mass: Annotated[
+        PerLevel, ByLevel("Mass", "This is the seismic mass of the floor on top of the storey.", MASS, above=0)
+    ]
+    damping: Annotated[
+        Damping,
+        Nested(
+            "Inherent damping",
+            "This is the damping of the elastic building with no dampers, usually 2 to 5 %.",
+            DAMPING_KINDS,
+        ),
+    ]
     p_delta: Annotated[
         bool, Flag("P-delta", "The weight above each storey softens it. An imported file's own P-delta always acts.")
     ] = False
     origin: Annotated[
-        tuple[float, float], Numbers("Origin", "x and y of its plan centre on the site.", LENGTH, length=2)
+        tuple[float, float],
+        Numbers(
+            "Position on site", "These are the x and y of its plan centre on the site.", LENGTH, length=2, rare=True
+        ),
     ] = (0.0, 0.0)
     table_notes: Annotated[
-        str | None, Text("Table notes", "What was assumed in reading its storey table. Clear it once it is checked.")
+        str | None,
+        Text("Table notes", "This was assumed in reading its storey table. Clear it once you have checked it."),
     ] = None
 
     @property
@@ -119,17 +157,32 @@ class Building(Item):
     def check_place(self, noun: str, level: int, direction: str) -> None:
         """Raise ValueError unless it has this storey or floor, and moves that way."""
         if level > self.storeys:
-            raise ValueError(f'{noun} {level} is not there: building "{self.name}" has {self.storeys}')
+            raise ValueError(
+                message(
+                    '{place} is not there: building "{name}" has {count}',
+                    place=level_in_words(noun, level),
+                    name=self.name,
+                    count=self.storeys,
+                )
+            )
         if direction not in self.axes:
-            raise ValueError(f'direction cannot be "{direction}": building "{self.name}" moves along x only')
+            raise ValueError(
+                message(
+                    'direction cannot be "{direction}": building "{name}" moves along x only',
+                    direction=direction,
+                    name=self.name,
+                )
+            )
 
     def check_bay(self, bay: int, direction: str, position: float) -> None:
         """Raise ValueError unless it has this bay, in a frame along `direction` at `position`."""
-        raise ValueError(f'bay is for a frame, and building "{self.name}" is not one')
+        raise ValueError(message('bay is for a frame, and building "{name}" is not one', name=self.name))
 
     def check_points(self, ends: list[tuple[str, int]]) -> None:
         """Raise ValueError unless it has a joint at both ends of a device, each given as a point and a floor."""
-        raise ValueError(f'points are for an imported building, and building "{self.name}" is not one')
+        raise ValueError(
+            message('points are for an imported building, and building "{name}" is not one', name=self.name)
+        )
 
     def check_rigid(self, floors: set[int]) -> None:
         """Raise ValueError unless these floors, of which 0 is the base, are rigid in their planes."""
@@ -167,7 +220,7 @@ class Building(Item):
     def cautions(self) -> Iterator[str]:
         yield from building_slips(self)
         if self.table_notes:
-            yield f"from its storey table: {self.table_notes.removesuffix('.')}"
+            yield message("from its storey table: {notes}", notes=self.table_notes.removesuffix("."))
 
     def irrelevant_in(self, model: "HasBuildings") -> tuple[str, ...]:
         return ("table_notes",) * (self.table_notes is None)
@@ -198,7 +251,13 @@ class ShearBuilding(Hysteretic, Building):
     sharpness: Sharpness = None
     width: Annotated[
         float | None,
-        Number("Width", "Its length along x. With the origin, it gives the gap to a neighbour.", LENGTH, above=0),
+        Number(
+            "Width along x",
+            "With its position on the site, this gives the gap to a neighbour. Empty leaves the gap unknown.",
+            LENGTH,
+            above=0,
+            rare=True,
+        ),
     ] = None
 
     @property

@@ -4,7 +4,16 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
 import numpy as np
 
+from damperstudio.language import joined, message
 from damperstudio.model.buildings import Building, HasBuildings
+from damperstudio.model.damper_keys import (
+    BraceStiffness,
+    ConnectionCapacity,
+    Count,
+    ForceCapacity,
+    StrokeCapacity,
+    VelocityCapacity,
+)
 from damperstudio.model.fields import (
     ByLevel,
     Choice,
@@ -15,6 +24,7 @@ from damperstudio.model.fields import (
     PerLevel,
     Reference,
     Text,
+    level_in_words,
     levels_of,
     spread,
 )
@@ -22,41 +32,18 @@ from damperstudio.model.imported.description import Device
 from damperstudio.model.item import Item
 from damperstudio.model.units import (
     ANGLE,
-    FORCE,
     LENGTH,
-    STIFFNESS,
-    VELOCITY,
     Dimension,
     UnitSystem,
 )
 
 BARE = "bare"
-DEFAULT_SCHEME = "Dampers"
+DEFAULT_SCHEME = "Dampers"  # not shown
 BOUNDS = ("nominal", "upper", "lower")
-_BOUND_HELP = "A factor on its properties, for ageing, temperature, loading rate and tolerance."
-
-Count = Annotated[PerLevel, ByLevel("Count", "How many equal devices work side by side.", at_least=0, whole=True)]
-BraceStiffness = Annotated[
-    PerLevel | None,
-    ByLevel("Brace", "Stiffness of the spring in series with one device. Empty means rigid.", STIFFNESS, above=0),
-]
-
 
 # What a device can take, by the demand that each is held against.
 CAPACITIES = {"force": "force_capacity", "stroke": "stroke_capacity", "velocity": "velocity_capacity"}
 CAPACITY_KEYS = (*CAPACITIES.values(), "connection_capacity")
-_RATED = "The maker's rating of one device, for the design check. Empty: not checked."
-ForceCapacity = Annotated[PerLevel | None, ByLevel("Force capacity", _RATED, FORCE, above=0)]
-StrokeCapacity = Annotated[
-    PerLevel | None, ByLevel("Stroke capacity", f"Each way from rest. {_RATED}", LENGTH, above=0)
-]
-VelocityCapacity = Annotated[PerLevel | None, ByLevel("Velocity capacity", _RATED, VELOCITY, above=0)]
-ConnectionCapacity = Annotated[
-    PerLevel | None,
-    ByLevel(
-        "Connection capacity", "The axial force up to which one device's brace and ends stay elastic.", FORCE, above=0
-    ),
-]
 
 
 class Damper(Item):
@@ -66,16 +53,36 @@ class Damper(Item):
     size_keys: ClassVar[tuple[str, ...]]
     last_keys = ("upper_factor", "lower_factor", *CAPACITY_KEYS)
 
-    scheme: Annotated[str, Text("Scheme", "The layout that it belongs to. A new name starts a new scheme.")] = (
+    scheme: Annotated[str, Text("Scheme", "The damper belongs to this scheme. A new name starts a new scheme.")] = (
         DEFAULT_SCHEME
     )
-    building: Annotated[str, Reference("Building", "The building that it is in.", "building")]
-    direction: Annotated[str, Choice("Direction", "The plan axis along which it acts.", ("x", "y"))] = "x"
+    building: Annotated[str, Reference("Building", "The damper is in this building.", "building")]
+    direction: Annotated[str, Choice("Direction", "The damper acts along this plan axis.", ("x", "y"))] = "x"
     position: Annotated[
-        float, Number("Position", "Its plan coordinate across that axis. No effect in a shear building.", LENGTH)
+        float, Number("Position in plan", "This is its y if it acts along x, and its x if it acts along y.", LENGTH)
     ] = 0.0
-    upper_factor: Annotated[float, Number("Upper bound", _BOUND_HELP, at_least=1, at_most=10)] = 1.2
-    lower_factor: Annotated[float, Number("Lower bound", _BOUND_HELP, above=0, at_most=1)] = 0.85
+    upper_factor: Annotated[
+        float,
+        Number(
+            "Upper-bound factor",
+            "λmax raises its properties for ageing, temperature, loading rate and tolerance. "
+            "It is usually 1.2 or more.",
+            at_least=1,
+            at_most=10,
+            rare=True,
+        ),
+    ] = 1.2
+    lower_factor: Annotated[
+        float,
+        Number(
+            "Lower-bound factor",
+            "λmin lowers its properties for ageing, temperature, loading rate and tolerance. "
+            "It is usually 0.85 or less.",
+            above=0,
+            at_most=1,
+            rare=True,
+        ),
+    ] = 0.85
 
     if TYPE_CHECKING:  # declared by each subclass after its levels, which a per-storey key needs to be read
         count: PerLevel
@@ -106,7 +113,7 @@ class Damper(Item):
 
     @property
     def level_noun(self) -> str:
-        return self.level_key.removesuffix("s")
+        return message("floor" if self.level_key == "floors" else "storey")
 
     @property
     def law(self) -> str:
@@ -187,17 +194,26 @@ class Damper(Item):
         return Device(self.kind, properties | {key: getattr(self, key) for key in self.specs().keys() & {"rule"}})
 
     def place_in_words(self, place: int, model: HasBuildings, units: UnitSystem) -> str:
-        words = [self.building + f" to {self.other_building}" * bool(self.other_building)] * (len(model.buildings) > 1)
-        words.append(f"{self.level_noun} {self.levels[place]}")
+        words = []
+        if len(model.buildings) > 1:
+            other = self.other_building
+            words.append(message("{first} to {second}", first=self.building, second=other) if other else self.building)
+        words.append(level_in_words(self.level_noun, self.levels[place]))
         if getattr(self, "points", None):
             words.append(self.points_in_words(place))
         elif model.building(self.building).is_spatial:
-            words.append(f"along {self.direction} at {units.text(self.position, LENGTH, 5)}")
+            words.append(
+                message(
+                    "along {direction} at {position}",
+                    direction=self.direction,
+                    position=units.text(self.position, LENGTH, 5),
+                )
+            )
         if bay := getattr(self, "bay", None):
-            words.append(f"bay {bay}")
+            words.append(message("bay {bay}", bay=bay))
         if hasattr(self, "angle") and (angle := self.each("angle")[place]):
-            words.append(f"at {angle:.3g}°")
-        return ", ".join(words)
+            words.append(message("at {angle:.3g}°", angle=angle))
+        return joined(", ", words)
 
     def direction_at(self, place: int, model: HasBuildings) -> str:
         """The axis along which one of its devices mainly acts."""
@@ -218,7 +234,7 @@ class Damper(Item):
 
     def place_label(self, place: int) -> str:
         """What tells one of its places from the others, such as "storey 3"."""
-        return f"{self.level_noun} {self.levels[place]}"
+        return level_in_words(self.level_noun, self.levels[place])
 
     def at_bound(self, bound: str) -> Self:
         """With its properties at one of `BOUNDS`."""
@@ -229,7 +245,7 @@ class Damper(Item):
 
     def check(self) -> None:
         if self.scheme == BARE:
-            raise ValueError(f'scheme cannot be "{BARE}", which is the one with no devices')
+            raise ValueError(message('scheme cannot be "{bare}", which is the one with no devices', bare=BARE))
 
     def check_in(self, model: HasBuildings) -> None:
         for building in map(model.building, filter(None, (self.building, self.other_building))):
@@ -246,40 +262,59 @@ class Damper(Item):
 
     def _need_with_size(self, key: str) -> None:
         if (self.present() & (self.each(key) == 0)).any():
-            raise ValueError(f"{key} must be greater than 0 wherever {self.sized[0]} is")
+            raise ValueError(
+                message("{key} must be greater than 0 wherever {size_key} is", key=key, size_key=self.sized[0])
+            )
 
 
 class StoreyDamper(Damper):
     """A device that works on a storey's drift, or on the distance between two buildings' floors."""
 
     to_building: Annotated[
-        str | None, Reference("Joined to", "The other building, if it is a link between two.", "building", "(none)")
+        str | None,
+        Reference(
+            "Linked to building",
+            "Name the other building if the damper is a link between two.",
+            "building",
+            message("(none)"),
+        ),
     ] = None
-    storeys: Annotated[tuple[int, ...] | None, Levels("Storeys", "The storeys that have devices, such as 1-3, 5.")] = (
+    storeys: Annotated[
+        tuple[int, ...] | None, Levels("In storeys", "List the storeys that have devices, such as 1-3, 5.")
+    ] = None
+    floors: Annotated[tuple[int, ...] | None, Levels("Floors", "List the floors that are linked, such as 1-3, 5.")] = (
         None
     )
-    floors: Annotated[tuple[int, ...] | None, Levels("Floors", "The floors that are joined, such as 1-3, 5.")] = None
     bay: Annotated[
         int | None,
-        Number("Bay", "It lies on this bay's diagonal, rising from the low-coordinate end.", at_least=1, whole=True),
+        Number(
+            "Bay",
+            "The device lies on this bay's diagonal, rising from the end with the lower coordinate. "
+            "Empty means that it acts between the floors.",
+            at_least=1,
+            whole=True,
+        ),
     ] = None
     points: Annotated[
         tuple[tuple[str, str], ...] | None,
-        Pairs("Points", "Each diagonal rises from its first point to its second. Write several as 1, 2; 5, 6."),
+        Pairs("End points", "Each diagonal rises from its first point to its second. Write several as 1, 2; 5, 6."),
     ] = None
     storeys_down: Annotated[
         tuple[int, int],
         Numbers(
-            "Ends, floors down",
-            "How many floors under the top of the storey each end lies: 1, 0 for a diagonal, and 0, 0 on a chevron.",
+            "Ends, floors below top",
+            "Each end lies this many floors under the top of the storey. It is 1, 0 for a diagonal, and 0, "
+            "0 on a chevron.",
             at_least=0,
             whole=True,
             length=2,
+            rare=True,
         ),
     ] = (1, 0)
     count: Count = 1
     angle: Annotated[
-        PerLevel, ByLevel("Angle", "Slope of its axis from the horizontal.", ANGLE, above=-90, below=90)
+        PerLevel,
+        ByLevel("Inclination", "This is the slope of its axis from the horizontal.", ANGLE, above=-90, below=90),
     ] = 0.0
     brace_stiffness: BraceStiffness = None
     force_capacity: ForceCapacity = None
@@ -316,10 +351,14 @@ class StoreyDamper(Damper):
         return sum(building.point_position(point)[axis] for point, _ in self.ends_at(place)) / 2
 
     def points_in_words(self, place: int) -> str:
-        return "from point {} to {}".format(*(point for point, _ in self.ends_at(place))) if self.points else ""
+        if not self.points:
+            return ""
+        (first, _), (second, _) = self.ends_at(place)
+        return message("from point {first} to {second}", first=first, second=second)
 
     def place_label(self, place: int) -> str:
-        return super().place_label(place) + f" {self.points_in_words(place)}" * (len(self.points or ()) > 1)
+        level = super().place_label(place)
+        return joined(" ", (level, self.points_in_words(place))) if len(self.points or ()) > 1 else level
 
     def replace(self, **changes: Any) -> Self:
         """Its storeys become floors when it is joined to another building, and back when it is not."""
@@ -330,19 +369,19 @@ class StoreyDamper(Damper):
 
     def check(self) -> None:
         if self.to_building and (self.storeys or not self.floors or self.bay):
-            raise ValueError("joins two buildings, so it needs floors, and neither storeys nor bay")
+            raise ValueError(message("joins two buildings, so it needs floors, and neither storeys nor bay"))
         if not self.to_building and (self.floors or not self.storeys):
-            raise ValueError(
-                "needs storeys; floors are for a link, with to_building" if self.floors else "storeys is missing"
-            )
+            if self.floors:
+                raise ValueError(message("needs storeys; floors are for a link, with to_building"))
+            raise ValueError(message("{key} is missing", key="storeys"))
         if self.to_building == self.building:
-            raise ValueError("to_building must be another building")
+            raise ValueError(message("to_building must be another building"))
         if self.points and (self.to_building or self.bay or self.position or self.each("angle").any()):
-            raise ValueError("has points, which place it, so it takes no bay, angle, position or to_building")
+            raise ValueError(message("has points, which place it, so it takes no bay, angle, position or to_building"))
         if not self.points and self.storeys_down != (1, 0):
-            raise ValueError("has storeys_down, which is for a damper with points")
+            raise ValueError(message("has storeys_down, which is for a damper with points"))
         if self.bay and self.each("angle").any():
-            raise ValueError("has both bay and angle: a diagonal's slope comes from its bay")
+            raise ValueError(message("has both bay and angle: a diagonal's slope comes from its bay"))
         super().check()
 
     def check_in(self, model: HasBuildings) -> None:

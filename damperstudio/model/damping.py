@@ -2,6 +2,7 @@
 
 from typing import Annotated, Self
 
+from damperstudio.language import message
 from damperstudio.model.fields import Number, Numbers, PerLevel
 from damperstudio.model.item import Part
 from damperstudio.model.units import PERCENT, TIME
@@ -22,25 +23,51 @@ class RayleighDamping(Damping):
     kind = "rayleigh"
     title = "Rayleigh"
 
-    ratio: Annotated[float, Number("Ratio", "Share of critical damping at the two anchors.", PERCENT, at_least=0)]
+    ratio: Annotated[
+        float,
+        Number(
+            "Damping ratio",
+            "This share of critical damping holds at the two modes or periods. It is usually 2 to 5 %.",
+            PERCENT,
+            at_least=0,
+        ),
+    ]
     modes: Annotated[
         tuple[int, int] | None,
-        Numbers("At modes", "The two modes that get exactly this ratio.", at_least=1, whole=True, length=2),
+        Numbers(
+            "At modes",
+            "These two modes get exactly this ratio. Giving them clears the periods.",
+            at_least=1,
+            whole=True,
+            length=2,
+        ),
     ] = None
     periods: Annotated[
         tuple[float, float] | None,
-        Numbers("Or periods", "The two periods that get exactly this ratio.", TIME, above=0, length=2),
+        Numbers(
+            "At periods",
+            "These two periods get exactly this ratio. Giving them clears the modes.",
+            TIME,
+            above=0,
+            length=2,
+        ),
     ] = None
 
     alternatives = ("modes", "periods")
 
     def check(self) -> None:
         if (self.modes is None) == (self.periods is None):
-            raise ValueError("needs either modes or periods, and not both")
+            raise ValueError(message("needs either modes or periods, and not both"))
 
     def check_modes(self, count: int) -> None:
         if self.modes and max(self.modes) > count:
-            raise ValueError(f"damping is anchored at mode {max(self.modes)}, but the building has only {count}")
+            raise ValueError(
+                message(
+                    "damping is anchored at mode {mode}, but the building has only {count}",
+                    mode=max(self.modes),
+                    count=count,
+                )
+            )
 
     def for_modes(self, count: int) -> Self:
         return self.replace(modes=[min(mode, count) for mode in self.modes]) if self.modes else self
@@ -52,13 +79,23 @@ class ModalDamping(Damping):
 
     ratio: Annotated[
         PerLevel,
-        Numbers("Ratio", "Share of critical damping: one for all, or one per mode.", PERCENT, at_least=0, or_one=True),
+        Numbers(
+            "Damping ratio",
+            "Give one share of critical damping for all modes, or one for each. It is usually 2 to 5 %.",
+            PERCENT,
+            at_least=0,
+            or_one=True,
+        ),
     ]
 
     def check_modes(self, count: int) -> None:
         if isinstance(self.ratio, tuple) and len(self.ratio) != count:
             raise ValueError(
-                f"damping ratio is a list of {len(self.ratio)}, for {count} modes: give one number, or one for each"
+                message(
+                    "damping ratio is a list of {length}, for {count} modes: give one number, or one for each",
+                    length=len(self.ratio),
+                    count=count,
+                )
             )
 
     def for_modes(self, count: int) -> Self:
@@ -71,7 +108,15 @@ class StiffnessDamping(Damping):
     kind = "stiffness"
     title = "Stiffness-proportional"
 
-    ratio: Annotated[float, Number("Ratio", "Share of critical damping in the first mode.", PERCENT, at_least=0)]
+    ratio: Annotated[
+        float,
+        Number(
+            "Damping ratio",
+            "This is the share of critical damping in the first mode. It is usually 2 to 5 %.",
+            PERCENT,
+            at_least=0,
+        ),
+    ]
 
 
 DAMPING_KINDS = (RayleighDamping, ModalDamping, StiffnessDamping)

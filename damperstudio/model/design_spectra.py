@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.fields import Choice, Flag, Number, Numbers
 from damperstudio.model.item import Nested, Part
 from damperstudio.model.units import ACCELERATION, GRAVITY, TIME
 
-_OVERRIDE = "Empty takes the code's value."
 # Fa and Fv at S = 0.1, 0.2 and 0.3.
 _KDS_SITES = {
     "S1": ((1.12, 1.12, 1.12), (0.84, 0.84, 0.84)),
@@ -57,9 +57,13 @@ class Asce7Spectrum(DesignSpectrum):
     kind = "asce7"
     title = "ASCE 7"
 
-    sds: Annotated[float, Number("SDS", "At short periods.", ACCELERATION, above=0)]
-    sd1: Annotated[float, Number("SD1", "At one second.", ACCELERATION, above=0)]
-    tl: Annotated[float, Number("TL", "The long-period transition.", TIME, above=0)]
+    sds: Annotated[
+        float, Number("SDS", "This is the design spectral acceleration at short periods.", ACCELERATION, above=0)
+    ]
+    sd1: Annotated[
+        float, Number("SD1", "This is the design spectral acceleration at one second.", ACCELERATION, above=0)
+    ]
+    tl: Annotated[float, Number("Long period, TL", "This is the long-period transition period.", TIME, above=0)]
 
     @classmethod
     def starter_keys(cls, model: object) -> dict[str, Any]:
@@ -79,22 +83,48 @@ class KdsSpectrum(DesignSpectrum):
     s: Annotated[
         float,
         Number(
-            "S",
-            "The effective ground acceleration: 0.22 g in zone I, 0.14 g in zone II, or from the map.",
+            "Ground acceleration, S",
+            "The effective ground acceleration is 0.22 g in zone I and 0.14 g in zone II, or is read from the map.",
             ACCELERATION,
             above=0,
         ),
     ]
-    site: Annotated[str, Choice("Site", "The site class.", tuple(_KDS_SITES))]
+    site: Annotated[str, Choice("Site class", "The site class sets Fa and Fv.", tuple(_KDS_SITES))]
     deep_stiff_soil: Annotated[
-        bool, Flag("Fv × 0.8", "On S4, rock deeper than 20 m under soil of Vs ≥ 360 m/s: the code's Fv × 0.8.")
+        bool,
+        Flag(
+            "Deep stiff soil",
+            "On S4, with rock deeper than 20 m under soil of Vs ≥ 360 m/s, the code's Fv is multiplied by 0.8.",
+            rare=True,
+        ),
     ] = False
     rock_depth_unknown: Annotated[
-        bool, Flag("F × 1.1", "On S5, where the depth to rock is not known: the code's Fa and Fv × 1.1.")
+        bool,
+        Flag(
+            "Rock depth unknown",
+            "On S5, where the depth to rock is not known, the code's Fa and Fv are multiplied by 1.1.",
+            rare=True,
+        ),
     ] = False
-    fa: Annotated[float | None, Number("Fa", _OVERRIDE, above=0)] = None
-    fv: Annotated[float | None, Number("Fv", _OVERRIDE, above=0)] = None
-    tl: Annotated[float, Number("TL", "The long-period transition.", TIME, above=0)] = 5.0
+    fa: Annotated[
+        float | None,
+        Number(
+            "Site coefficient, Fa", "This amplifies short periods. Empty takes the code's value.", above=0, rare=True
+        ),
+    ] = None
+    fv: Annotated[
+        float | None,
+        Number(
+            "Site coefficient, Fv",
+            "This amplifies the period of one second. Empty takes the code's value.",
+            above=0,
+            rare=True,
+        ),
+    ] = None
+    tl: Annotated[
+        float,
+        Number("Long period, TL", "This is the long-period transition period, usually 5 s.", TIME, above=0, rare=True),
+    ] = 5.0
 
     @classmethod
     def starter_keys(cls, model: object) -> dict[str, Any]:
@@ -103,7 +133,9 @@ class KdsSpectrum(DesignSpectrum):
     def check(self) -> None:
         for key, site in (("deep_stiff_soil", "S4"), ("rock_depth_unknown", "S5")):
             if getattr(self, key) and self.site != site:
-                raise ValueError(f"{key} is a rule for site {site}, not {self.site}")
+                raise ValueError(
+                    message("{key} is a rule for site {wanted}, not {site}", key=key, wanted=site, site=self.site)
+                )
 
     def site_factors(self) -> tuple[float, float]:
         """Fa and Fv. The two site rules are those of clause 4.2.2(2) and (3), and act on the code's factors only."""
@@ -128,13 +160,46 @@ class EurocodeSpectrum(DesignSpectrum):
     kind = "ec8"
     title = "Eurocode 8"
 
-    ag: Annotated[float, Number("ag", "The design ground acceleration on ground A.", ACCELERATION, above=0)]
-    ground: Annotated[str, Choice("Ground", "The ground type.", tuple(_EUROCODE_GROUNDS))]
-    type: Annotated[int, Number("Type", "1 for large earthquakes, 2 for small.", at_least=1, at_most=2, whole=True)] = 1
-    s: Annotated[float | None, Number("S", _OVERRIDE, above=0)] = None
-    tb: Annotated[float | None, Number("TB", _OVERRIDE, TIME, above=0)] = None
-    tc: Annotated[float | None, Number("TC", _OVERRIDE, TIME, above=0)] = None
-    td: Annotated[float | None, Number("TD", _OVERRIDE, TIME, above=0)] = None
+    ag: Annotated[
+        float,
+        Number(
+            "Ground acceleration, ag",
+            "This is the design ground acceleration on ground of type A.",
+            ACCELERATION,
+            above=0,
+        ),
+    ]
+    ground: Annotated[str, Choice("Ground type", "The ground type sets S, TB and TC.", tuple(_EUROCODE_GROUNDS))]
+    type: Annotated[
+        int,
+        Number(
+            "Spectrum type", "Type 1 is for large earthquakes, and type 2 for small.", at_least=1, at_most=2, whole=True
+        ),
+    ] = 1
+    s: Annotated[
+        float | None,
+        Number(
+            "Soil factor, S", "This multiplies the whole spectrum. Empty takes the code's value.", above=0, rare=True
+        ),
+    ] = None
+    tb: Annotated[
+        float | None,
+        Number("Corner period, TB", "The plateau starts here. Empty takes the code's value.", TIME, above=0, rare=True),
+    ] = None
+    tc: Annotated[
+        float | None,
+        Number("Corner period, TC", "The plateau ends here. Empty takes the code's value.", TIME, above=0, rare=True),
+    ] = None
+    td: Annotated[
+        float | None,
+        Number(
+            "Corner period, TD",
+            "Constant displacement starts here. Empty takes the code's value.",
+            TIME,
+            above=0,
+            rare=True,
+        ),
+    ] = None
 
     @classmethod
     def starter_keys(cls, model: object) -> dict[str, Any]:
@@ -146,7 +211,7 @@ class EurocodeSpectrum(DesignSpectrum):
 
     def check(self) -> None:
         if (corners := self._factors()[1:]) != sorted(corners):
-            raise ValueError(f"needs tb, tc and td in rising order, not {corners}")
+            raise ValueError(message("needs tb, tc and td in rising order, not {corners}", corners=corners))
 
     def acceleration(self, periods: np.ndarray, ratio: np.ndarray | float = 0.05) -> np.ndarray:
         soil, tb, tc, td = self._factors()
@@ -159,10 +224,18 @@ class TableSpectrum(DesignSpectrum):
     kind = "table"
     title = "Own table"
 
-    periods: Annotated[tuple[float, ...], Numbers("Periods", "Rising. A column can be pasted.", TIME, at_least=0)]
+    periods: Annotated[
+        tuple[float, ...],
+        Numbers("Periods", "List them in rising order. A spreadsheet's column can be pasted.", TIME, at_least=0),
+    ]
     accelerations: Annotated[
         tuple[float, ...],
-        Numbers("Accelerations", "At 5 % damping, linear between the periods.", ACCELERATION, above=0),
+        Numbers(
+            "Spectral accelerations",
+            "Give one for each period, at 5 % damping. The spectrum is linear between them.",
+            ACCELERATION,
+            above=0,
+        ),
     ]
 
     @classmethod
@@ -172,16 +245,27 @@ class TableSpectrum(DesignSpectrum):
 
     def check(self) -> None:
         if len(self.periods) < 2 or (np.diff(self.periods) <= 0).any():
-            raise ValueError("needs two or more periods, rising")
+            raise ValueError(message("needs two or more periods, rising"))
 
     def _at_five_percent(self, periods: np.ndarray) -> np.ndarray:
         # Not a fault of the keys, because in the window the two lists can only be changed one after the other.
         if len(self.periods) != len(self.accelerations):
-            raise ValueError(f"has {len(self.periods)} periods and {len(self.accelerations)} accelerations")
+            raise ValueError(
+                message(
+                    "has {count} periods and {other} accelerations",
+                    count=len(self.periods),
+                    other=len(self.accelerations),
+                )
+            )
         for period in (periods.min(), periods.max()):
             if not self.periods[0] * (1 - 1e-9) <= period <= self.periods[-1] * (1 + 1e-9):
                 raise ValueError(
-                    f"runs from {self.periods[0]:g} to {self.periods[-1]:g} s, but {period:.3g} s is needed"
+                    message(
+                        "runs from {first:g} to {last:g} s, but {period:.3g} s is needed",
+                        first=self.periods[0],
+                        last=self.periods[-1],
+                        period=period,
+                    )
                 )
         return np.interp(periods, self.periods, self.accelerations)
 
@@ -194,5 +278,7 @@ class TableSpectrum(DesignSpectrum):
 
 
 DESIGN_SPECTRUM = Nested(
-    "Design spectrum", "A code's spectrum, or a table.", (Asce7Spectrum, EurocodeSpectrum, KdsSpectrum, TableSpectrum)
+    "Design spectrum",
+    "Choose a code's spectrum, or give your own table.",
+    (Asce7Spectrum, EurocodeSpectrum, KdsSpectrum, TableSpectrum),
 )

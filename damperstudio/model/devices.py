@@ -5,17 +5,17 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.buildings import HasBuildings
-from damperstudio.model.dampers import (
+from damperstudio.model.damper_keys import (
     BraceStiffness,
     ConnectionCapacity,
     Count,
-    Damper,
     ForceCapacity,
-    StoreyDamper,
     StrokeCapacity,
     VelocityCapacity,
 )
+from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.fields import (
     ByLevel,
     Choice,
@@ -39,7 +39,9 @@ from damperstudio.model.units import (
     power_law,
 )
 
-_COEFFICIENT = ByLevel("Coefficient", "Force per unit velocity.", DAMPING, at_least=0)
+_COEFFICIENT = ByLevel(
+    "Damping coefficient, C", "This is the force of one device per unit velocity.", DAMPING, at_least=0
+)
 Coefficient = Annotated[PerLevel, _COEFFICIENT]
 _PAD_KEYS = ("storage_modulus", "loss_modulus", "area", "thickness", "layers", "period")
 
@@ -55,10 +57,22 @@ class ViscousDamper(StoreyDamper):
     size_keys = ("coefficient",)
 
     exponent: Annotated[
-        PerLevel, ByLevel("Exponent", "Force grows as velocity to this power.", at_least=0.01, at_most=2)
+        PerLevel,
+        ByLevel(
+            "Velocity exponent, α",
+            "Force grows as velocity to this power. It is usually 0.3 to 1, and 1 is linear.",
+            at_least=0.01,
+            at_most=2,
+        ),
     ] = 1.0
     coefficient: Annotated[
-        PerLevel, ByLevel("Coefficient", "C in F = C·|v|^exponent.", _coefficient_dimension, at_least=0)
+        PerLevel,
+        ByLevel(
+            "Damping coefficient, C",
+            "This is C in F = C·v^α, for one device along its axis.",
+            _coefficient_dimension,
+            at_least=0,
+        ),
     ]
 
     @property
@@ -76,11 +90,17 @@ class OilDamper(StoreyDamper):
     size_keys = ("relief_force", "coefficient")
 
     coefficient: Coefficient
-    relief_force: Annotated[PerLevel, ByLevel("Relief force", "Where the relief valve opens.", FORCE, at_least=0)]
+    relief_force: Annotated[
+        PerLevel, ByLevel("Relief force", "The relief valve opens at this force.", FORCE, at_least=0)
+    ]
     post_relief_ratio: Annotated[
         PerLevel,
         ByLevel(
-            "After relief", "The coefficient past relief, as a share of the first.", PERCENT, at_least=0, at_most=1
+            "Post-relief ratio",
+            "This is the damping coefficient past relief, as a share of that before.",
+            PERCENT,
+            at_least=0,
+            at_most=1,
         ),
     ]
 
@@ -94,7 +114,9 @@ class FrictionDamper(StoreyDamper):
     title = "Friction damper"
     size_keys = ("slip_force",)
 
-    slip_force: Annotated[PerLevel, ByLevel("Slip force", "It sticks below this force.", FORCE, at_least=0)]
+    slip_force: Annotated[
+        PerLevel, ByLevel("Slip force", "The device sticks below this force, and slips at it.", FORCE, at_least=0)
+    ]
 
 
 class SteelDamper(Hysteretic, StoreyDamper):
@@ -103,21 +125,36 @@ class SteelDamper(Hysteretic, StoreyDamper):
     size_keys = ("yield_force", "stiffness")
     yield_key: ClassVar[str] = "yield_force"
 
-    stiffness: Annotated[PerLevel, ByLevel("Stiffness", "Elastic, without the brace.", STIFFNESS, at_least=0)]
-    yield_force: Annotated[PerLevel, ByLevel("Yield force", "Where it first yields.", FORCE, at_least=0)]
+    stiffness: Annotated[
+        PerLevel,
+        ByLevel("Stiffness", "This is the elastic stiffness of one device, without its brace.", STIFFNESS, at_least=0),
+    ]
+    yield_force: Annotated[
+        PerLevel, ByLevel("Yield force", "One device first yields at this force.", FORCE, at_least=0)
+    ]
     hardening: Hardening = 0.0
-    rule: Annotated[str, Choice("Rule", "How it unloads and reloads.", ("bilinear", "skeleton_shift", "wen"))] = (
-        "bilinear"
-    )
+    rule: Annotated[
+        str,
+        Choice(
+            "Hysteresis model", "This sets how the device unloads and reloads.", ("bilinear", "skeleton_shift", "wen")
+        ),
+    ] = "bilinear"
     ultimate_ratio: Annotated[
         PerLevel | None,
         ByLevel(
-            "Ultimate ratio", "The skeleton goes flat at this many times the yield force. Empty: never.", at_least=1
+            "Ultimate / yield force",
+            "The skeleton curve goes flat at this many times the yield force. Empty means that it never does.",
+            at_least=1,
         ),
     ] = None
     sharpness: Sharpness = None
     bounds_scale_stiffness: Annotated[
-        bool, Flag("Bounds scale stiffness", "As well as the yield force. Under a KDS basis they always do.")
+        bool,
+        Flag(
+            "Bounds scale stiffness",
+            "The bounds multiply the stiffness as well as the yield force. Under a KDS basis they always do.",
+            rare=True,
+        ),
     ] = False
 
     @property
@@ -139,19 +176,34 @@ class ViscoelasticDamper(StoreyDamper):
     size_keys = ("stiffness", "coefficient")
 
     stiffness: Annotated[
-        PerLevel | None, ByLevel("Stiffness", "The spring beside the dashpot.", STIFFNESS, at_least=0)
+        PerLevel | None,
+        ByLevel(
+            "Stiffness",
+            "This is the storage stiffness of one device: the spring beside the dashpot.",
+            STIFFNESS,
+            at_least=0,
+        ),
     ] = None
     coefficient: Annotated[PerLevel | None, _COEFFICIENT] = None
-    storage_modulus: Annotated[PerLevel | None, ByLevel("Storage modulus", "G′ of the material.", STRESS, above=0)] = (
-        None
-    )
-    loss_modulus: Annotated[PerLevel | None, ByLevel("Loss modulus", "G″ of the material.", STRESS, at_least=0)] = None
-    area: Annotated[PerLevel | None, ByLevel("Area", "Of one layer.", AREA, at_least=0)] = None
-    thickness: Annotated[PerLevel | None, ByLevel("Thickness", "Of one layer.", LENGTH, above=0)] = None
-    layers: Annotated[PerLevel | None, ByLevel("Layers", "How many are sheared together.", at_least=1, whole=True)] = (
-        None
-    )
-    period: Annotated[PerLevel | None, ByLevel("Period", "At which the moduli hold.", TIME, above=0)] = None
+    storage_modulus: Annotated[
+        PerLevel | None, ByLevel("Storage modulus", "This is the material's G′.", STRESS, above=0)
+    ] = None
+    loss_modulus: Annotated[
+        PerLevel | None, ByLevel("Loss modulus", "This is the material's G″.", STRESS, at_least=0)
+    ] = None
+    area: Annotated[
+        PerLevel | None, ByLevel("Layer area", "This is the shear area of one layer.", AREA, at_least=0)
+    ] = None
+    thickness: Annotated[
+        PerLevel | None, ByLevel("Layer thickness", "This is the thickness of one layer.", LENGTH, above=0)
+    ] = None
+    layers: Annotated[
+        PerLevel | None, ByLevel("Layers", "This many layers are sheared together.", at_least=1, whole=True)
+    ] = None
+    period: Annotated[
+        PerLevel | None,
+        ByLevel("Period of the moduli", "The moduli hold at this period, usually the building's first.", TIME, above=0),
+    ] = None
 
     @property
     def sized(self) -> tuple[str, ...]:
@@ -175,10 +227,10 @@ class ViscoelasticDamper(StoreyDamper):
     def check(self) -> None:
         given = {key for key in (*self.size_keys, *_PAD_KEYS) if getattr(self, key) is not None}
         if given & set(_PAD_KEYS) and given & set(self.size_keys):
-            raise ValueError("is given both by stiffness and coefficient, and by its material: choose one")
+            raise ValueError(message("is given both by stiffness and coefficient, and by its material: choose one"))
         for key in _PAD_KEYS if given & set(_PAD_KEYS) else self.size_keys:
             if key not in given:
-                raise ValueError(f"{key} is missing")
+                raise ValueError(message("{key} is missing", key=key))
         super().check()
 
     def irrelevant_in(self, model: HasBuildings) -> tuple[str, ...]:
@@ -188,7 +240,10 @@ class ViscoelasticDamper(StoreyDamper):
         stiffness, coefficient = self.spring_and_dashpot()
         cleared: dict[str, Any] = dict.fromkeys((*self.size_keys, *_PAD_KEYS))
         if self.area is not None:
-            return {"Give by stiffness and coefficient": cleared | {"stiffness": stiffness, "coefficient": coefficient}}
+            return {
+                message("Give by stiffness and coefficient"): cleared
+                | {"stiffness": stiffness, "coefficient": coefficient}
+            }
         # Two layers of 20 mm, with G′ of 1 MPa at a period of 1 s, to be overwritten with the maker's figures.
         loss = 2e6 * np.pi * np.divide(coefficient, stiffness, out=np.zeros(len(stiffness)), where=stiffness > 0)
         pad = {
@@ -199,12 +254,14 @@ class ViscoelasticDamper(StoreyDamper):
             "layers": 2,
             "period": 1,
         }
-        return {"Give by material and pad size": cleared | pad}
+        return {message("Give by material and pad size"): cleared | pad}
 
     def cautions(self) -> Iterator[str]:
         stiffness, coefficient = self.spring_and_dashpot()
         if ((stiffness == 0) & (coefficient > 0)).any():
-            yield "a stiffness of zero means no device in that storey; for a dashpot alone, use a viscous damper"
+            yield message(
+                "a stiffness of zero means no device in that storey; for a dashpot alone, use a viscous damper"
+            )
 
 
 class TunedMass(Damper):
@@ -212,11 +269,14 @@ class TunedMass(Damper):
     title = "Tuned mass"
     size_keys = ("mass", "stiffness", "coefficient")
 
-    floors: Annotated[tuple[int, ...], Levels("Floors", "The floors that carry a mass.")]
+    floors: Annotated[tuple[int, ...], Levels("Floors", "List the floors that carry a tuned mass.")]
     count: Count = 1
     brace_stiffness: BraceStiffness = None
-    mass: Annotated[PerLevel, ByLevel("Mass", "The moving mass.", MASS, at_least=0)]
-    stiffness: Annotated[PerLevel, ByLevel("Stiffness", "The spring that holds the mass.", STIFFNESS, at_least=0)]
+    mass: Annotated[PerLevel, ByLevel("Mass", "This is the moving mass of one device.", MASS, at_least=0)]
+    stiffness: Annotated[
+        PerLevel,
+        ByLevel("Stiffness", "This is the stiffness of the spring that holds the mass.", STIFFNESS, at_least=0),
+    ]
     coefficient: Coefficient
     force_capacity: ForceCapacity = None
     stroke_capacity: StrokeCapacity = None

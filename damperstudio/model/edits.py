@@ -6,6 +6,7 @@ A scheme is the dampers that name it, so a `Ref("scheme", name)` stands for all 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from damperstudio.language import message
 from damperstudio.model.buildings import ShearBuilding
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError, Ref, suggest
@@ -40,7 +41,7 @@ def with_job(model: Model, **changes: Any) -> Model:
     try:
         job = (model.job or Job()).replace(**changes)
     except ValueError as error:
-        raise InputError("The job", str(error)) from None
+        raise InputError(message("The job"), str(error)) from None
     return model.edited(author=author, job=job if job != Job() else None)
 
 
@@ -48,7 +49,7 @@ def rename(model: Model, ref: Ref, name: str) -> Model:
     if ref.table != "scheme":
         return update(model, ref, name=name)
     if name != ref.name and name in model.schemes:
-        raise InputError(ref, f'another scheme is already called "{name}"')
+        raise InputError(ref, message('another scheme is already called "{name}"', name=name))
     members = _members(model, ref)
     items = [item.replace(scheme=name) if item in members else _pointed(item, ref, name) for item in model.all_items()]
     return model.with_items(items).edited()
@@ -67,7 +68,7 @@ def without(model: Model, refs: Iterable[Ref]) -> Model:
 
 def duplicate(model: Model, ref: Ref) -> tuple[Model, Ref]:
     """The model with a copy, and the copy's reference."""
-    copy = Ref(ref.table, free_name(f"{ref.name} copy", model.names(ref.table)))
+    copy = Ref(ref.table, free_name(f"{ref.name} copy", model.names(ref.table)))  # not shown
     if ref.table != "scheme":
         return add(model, model.find(ref).replace(name=copy.name)), copy
     for damper in _members(model, ref):
@@ -79,12 +80,14 @@ def adopt(project: Project, study: str, label: str | None = None) -> tuple[Model
     """Take in a proposal of a study's result, by default its first. Returns the model and what was added."""
     item, result = project.model.study(study), project.results.get(study)
     if result is None or project.is_stale(study):
-        raise InputError(item.ref, "has no current result; run it first")
+        raise InputError(item.ref, message("has no current result; run it first"))
     label = label or next(iter(result.proposals), None)
     if label is None:
-        raise InputError(item.ref, "proposes nothing to adopt")
+        raise InputError(item.ref, message("proposes nothing to adopt"))
     if label not in result.proposals:
-        raise InputError(item.ref, f'has no proposal "{label}"; {suggest(label, result.proposals)}')
+        raise InputError(
+            item.ref, message('has no proposal "{label}"; {hint}', label=label, hint=suggest(label, result.proposals))
+        )
     return item.adopted(project.model, result.proposals[label])
 
 
@@ -94,14 +97,16 @@ def with_storeys(model: Model, name: str | None, values: Mapping[str, tuple[floa
     if name is not None:
         building = model.building(name)
         for key in values.keys() - building.specs().keys():
-            raise InputError(building.ref, f"has no {key} of its own, apart from its members: skip that column")
+            raise InputError(
+                building.ref, message("has no {key} of its own, apart from its members: skip that column", key=key)
+            )
         return update(model, building.ref, **keys), building.ref
-    ref = Ref("building", free_name("Building", model.names("building")))
+    ref = Ref("building", free_name("Building", model.names("building")))  # not shown
     damping = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, min(3, len(next(iter(values.values()))))]}
     try:
         return add(model, ShearBuilding.from_keys({"name": ref.name, "damping": damping, "p_delta": True, **keys})), ref
     except ValueError as error:
-        raise InputError("A new building", str(error)) from None
+        raise InputError(message("A new building"), str(error)) from None
 
 
 def toggle_level(model: Model, name: str, level: int) -> Model:
@@ -176,7 +181,7 @@ def _following_levels(item: Item, changes: dict[str, Any]) -> dict[str, Any]:
         try:
             keys[key] = None if value is None else item.specs()[key].read(value, {})
         except ValueError as error:
-            raise InputError(item.ref, f"{key} {error}") from None
+            raise InputError(item.ref, message("{key} {error}", key=key, error=error)) from None
     old, new = _places(vars(item)), _places(keys)
     nearest = [min(old, key=lambda each: (each[0] != pair, abs(each[1] - level))) for pair, level in new]
     return item.at_places([old.index(place) for place in nearest])

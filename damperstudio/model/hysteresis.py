@@ -4,20 +4,34 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.fields import ByLevel, Choice, PerLevel
 from damperstudio.model.units import PERCENT
 
 Hardening = Annotated[
-    PerLevel, ByLevel("Hardening", "Stiffness after yield, as a share of that before.", PERCENT, at_least=0, below=1)
+    PerLevel,
+    ByLevel(
+        "Post-yield ratio",
+        "This is the stiffness after yield, as a share of the elastic stiffness.",
+        PERCENT,
+        at_least=0,
+        below=1,
+    ),
 ]
 StoreyRule = Annotated[
-    str, Choice("Rule", "Bilinear yields at a corner, and Wen's law gradually.", ("bilinear", "wen"))
+    str,
+    Choice(
+        "Hysteresis model",
+        "Bilinear yields at a corner, and Wen's law yields gradually.",
+        ("bilinear", "wen"),
+        rare=True,
+    ),
 ]
 Sharpness = Annotated[
     PerLevel | None,
     ByLevel(
-        "Sharpness",
-        "The yielding exponent of Wen's law. Empty means 2, and 20 is all but bilinear.",
+        "Yielding exponent, n",
+        "This is the exponent of Wen's law. Empty means 2, and 20 is all but bilinear.",
         at_least=1,
         at_most=30,
     ),
@@ -53,4 +67,11 @@ class Hysteretic:
     def check_rule(self) -> None:
         for key in self.keys_of_other_rules():
             if getattr(self, key, None) is not None:
-                raise ValueError(f'{key} belongs to the rule "{_RULE_KEYS[key][0]}"; clear it to use "{self.rule}"')
+                raise ValueError(
+                    message(
+                        '{key} belongs to the rule "{owner}"; clear it to use "{rule}"',
+                        key=key,
+                        owner=_RULE_KEYS[key][0],
+                        rule=self.rule,
+                    )
+                )

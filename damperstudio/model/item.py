@@ -1,7 +1,7 @@
 """The base of everything in a model: built from a table of keys, and written back as one."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 from typing import Annotated, Any, ClassVar, Self, TypeVar
@@ -30,6 +30,7 @@ class Part(BaseModel):
     title: ClassVar[str] = ""
     alternatives: ClassVar[tuple[str, ...]] = ()
     last_keys: ClassVar[tuple[str, ...]] = ()  # inherited keys that are listed after its own
+    rare_keys: ClassVar[tuple[str, ...]] = ()  # shared keys that are rare in this kind
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:
@@ -176,7 +177,8 @@ def _plain(value: Any) -> Any:
 @cache
 def _specs(cls: type[Part]) -> dict[str, Spec]:
     fields = sorted(cls.model_fields.items(), key=lambda entry: entry[0] in cls.last_keys)
-    return {key: spec for key, field in fields for spec in field.metadata if isinstance(spec, Spec)}
+    specs = {key: spec for key, field in fields for spec in field.metadata if isinstance(spec, Spec)}
+    return specs | {key: replace(specs[key], rare=True) for key in cls.rare_keys}
 
 
 @cache

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from damperstudio.bundle import RESOURCES
+from damperstudio.language import message
 from damperstudio.model.errors import InputError, suggest
 from damperstudio.model.records import Motion, Record
 from damperstudio.model.units import GRAVITY
@@ -62,6 +63,9 @@ def records(paired: bool) -> tuple[Record, ...]:
 def load(name: str) -> Motion:
     by_name = {entry.name: entry for entry in entries()}
     if name not in by_name:
-        raise InputError(f'Bundled record "{name}"', f"is not in the library; {suggest(name, by_name)}")
+        raise InputError(
+            message('Bundled record "{name}"', name=name),
+            message("is not in the library; {hint}", hint=suggest(name, by_name)),
+        )
     with np.load(_FOLDER / "samples.npz", allow_pickle=False) as archive:
         return Motion(by_name[name].dt, archive[by_name[name].key] * GRAVITY)

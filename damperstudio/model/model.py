@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, cast
 
+from damperstudio.language import message
 from damperstudio.model.basis import BASIS, Basis
 from damperstudio.model.buildings import Building, FileReader, ShearBuilding
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.devices import DAMPER_KINDS
-from damperstudio.model.errors import InputError, Ref, suggest
+from damperstudio.model.errors import InputError, Ref, suggest, table_noun
 from damperstudio.model.fields import Keys, Reference, Text
 from damperstudio.model.imported.building import ImportedBuilding
 from damperstudio.model.item import Item, Part, build_kind
@@ -35,14 +36,14 @@ NAME = Text("Name", "The project's name.")
 
 
 def _no_files(building: str, file: str, sections: dict[str, str]) -> NoReturn:
-    raise ValueError(f'its file "{file}" cannot be read here')
+    raise ValueError(message('its file "{file}" cannot be read here', file=file))
 
 
 @dataclass(frozen=True)
 class Model:
     """Make one with `from_keys` or `edited`, which check that its items agree with each other."""
 
-    name: str = "Untitled"
+    name: str = "Untitled"  # not shown
     buildings: tuple[Building, ...] = ()
     dampers: tuple[Damper, ...] = ()
     records: tuple[Record, ...] = ()
@@ -118,7 +119,7 @@ class Model:
         for item in self.items(ref.table):
             if item.name == ref.name:
                 return item
-        raise InputError(ref, f"is not in the project; {suggest(ref.name, self.names(ref.table))}")
+        raise InputError(ref, message("is not in the project; {hint}", hint=suggest(ref.name, self.names(ref.table))))
 
     def building(self, name: str) -> Building:
         return cast(Building, self.find(Ref("building", name)))
@@ -157,16 +158,23 @@ class Model:
             try:
                 NAME.read(text, {})
             except ValueError as error:
-                raise InputError("Model", f"{key} {error}") from None
+                raise InputError(message("Model"), message("{key} {error}", key=key, error=error)) from None
         names = {table: self.names(table) for table in (*TABLES, "scheme", "basis")}
         for item in self.all_items():
             if names[item.table].count(item.name) > 1:
-                raise InputError(item.ref, f"another {item.table} has the same name")
+                raise InputError(item.ref, message("another {table} has the same name", table=table_noun(item.table)))
             for key, target in references(item):
                 if target.name not in names[target.table]:
                     hint = suggest(target.name, names[target.table])
                     raise InputError(
-                        item.ref, f'{key} names "{target.name}", but there is no such {target.table}; {hint}'
+                        item.ref,
+                        message(
+                            '{key} names "{name}", but there is no such {table}; {hint}',
+                            key=key,
+                            name=target.name,
+                            table=table_noun(target.table),
+                            hint=hint,
+                        ),
                     )
             try:
                 item.check_in(self)
@@ -185,18 +193,32 @@ def references(item: Item) -> Iterator[tuple[str, Ref]]:
 
 def _check_count(table: str, count: int) -> None:
     if count > MOST_ITEMS:
-        raise InputError("Model", f"has {count} {TABLES[table][0]}, and the limit is {MOST_ITEMS}")
+        plurals = (message("buildings"), message("dampers"), message("records"), message("studies"))
+        items = next(plural for plural in plurals if plural == TABLES[table][0])
+        raise InputError(
+            message("Model"),
+            message("has {count} {items}, and the limit is {limit}", count=count, items=items, limit=MOST_ITEMS),
+        )
 
 
 def _check_top_level(keys: Keys) -> None:
     known = ("format", "name", "author", *_SINGLE_TABLES, *TABLES)
     for key in keys:
         if key not in known:
-            raise InputError("Model", f'unknown key "{key}"; {suggest(str(key), known)}')
+            raise InputError(
+                message("Model"), message('unknown key "{key}"; {hint}', key=key, hint=suggest(str(key), known))
+            )
     if "format" not in keys:
-        raise InputError("Model", f"format is missing; start the file with format = {MODEL_FORMAT}")
+        raise InputError(
+            message("Model"), message("format is missing; start the file with format = {format}", format=MODEL_FORMAT)
+        )
     if keys["format"] != MODEL_FORMAT:
-        raise InputError("Model", f"format is {keys['format']!r}, but this version reads format {MODEL_FORMAT}")
+        raise InputError(
+            message("Model"),
+            message(
+                "format is {given!r}, but this version reads format {format}", given=keys["format"], format=MODEL_FORMAT
+            ),
+        )
 
 
 def _single_tables(keys: Keys) -> dict[str, Any]:
@@ -204,17 +226,29 @@ def _single_tables(keys: Keys) -> dict[str, Any]:
     for key, kind in _SINGLE_TABLES.items():
         try:
             if isinstance(keys.get(key), list | tuple):
-                raise ValueError(f"must be one table, headed [{key}] in single brackets")
+                raise ValueError(message("must be one table, headed [{key}] in single brackets", key=key))
             parts[key] = None if keys.get(key) is None else build_kind((kind,), keys[key])
         except ValueError as error:
-            raise InputError(BASIS if key == "basis" else "The job", str(error)) from None
+            raise InputError(BASIS if key == "basis" else message("The job"), str(error)) from None
     return parts
+
+
+def _numbered(table: str, number: int) -> str:
+    """What an item with no name is called."""
+    return {
+        "building": message("Building number {number}", number=number),
+        "damper": message("Damper number {number}", number=number),
+        "record": message("Record number {number}", number=number),
+        "study": message("Study number {number}", number=number),
+    }[table]
 
 
 def _items(table: str, keys: Keys) -> tuple[Item, ...]:
     entries = keys.get(table, [])
     if not isinstance(entries, list | tuple):
-        raise InputError("Model", f"{table} must be a list of tables, each headed [[{table}]]")
+        raise InputError(
+            message("Model"), message("{table} must be a list of tables, each headed [[{table}]]", table=table)
+        )
     _check_count(table, len(entries))
     items = []
     for number, entry in enumerate(entries, start=1):
@@ -222,6 +256,6 @@ def _items(table: str, keys: Keys) -> tuple[Item, ...]:
             items.append(build_kind(TABLES[table][1], entry))
         except ValueError as error:
             name = entry.get("name") if isinstance(entry, Mapping) else None
-            item = Ref(table, name) if isinstance(name, str) else f"{table.capitalize()} number {number}"
+            item = Ref(table, name) if isinstance(name, str) else _numbered(table, number)
             raise InputError(item, str(error)) from None
     return tuple(items)

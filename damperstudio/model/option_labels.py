@@ -16,7 +16,7 @@ _LABELS: dict[str, str] = {
     "operational": message("operational"),
     "life safety": message("life safety"),  # not shown
     "mce": message("MCE"),
-    "design": message("design"),
+    "design": message("design earthquake"),
     "damage limitation": message("damage limitation"),  # not shown
     # Kinds of damper.
     "viscous": message("viscous"),
@@ -60,7 +60,7 @@ _LABELS: dict[str, str] = {
     "exact": message("exact"),
     "static": message("static"),
     "equivalent": message("equivalent"),
-    "histories": message("histories"),
+    "histories": message("whole histories"),
     "peaks": message("peaks"),
     "auto": message("auto"),
     "ground": message("ground"),
@@ -72,7 +72,7 @@ _LABELS: dict[str, str] = {
     "values": message("values"),
     "project": message("project"),
     "library": message("library"),
-    "range": message("range"),
+    "range": message("period range"),
     "period": message("period"),
     "pga": message("PGA"),
     "factor": message("factor"),

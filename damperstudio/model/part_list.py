@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from damperstudio.language import message
 from damperstudio.model.fields import Keys, Spec
 from damperstudio.model.item import Part, build_kind
 
@@ -22,15 +23,15 @@ class PartList(Spec):
 
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, list | tuple) or not value:
-            raise ValueError("must be a list of one or more tables")
+            raise ValueError(message("must be a list of one or more tables"))
         parts = []
         for number, entry in enumerate(value, start=1):
             try:
                 if isinstance(entry, Mapping) and "storeys" in self.part.model_fields:
                     if "storeys" in entry:
-                        raise ValueError('unknown key "storeys"')
+                        raise ValueError(message('unknown key "storeys"'))
                     entry = {**entry, "storeys": keys.get("storeys", 1)}
                 parts.append(build_kind((self.part,), entry))
             except ValueError as error:
-                raise ValueError(f"number {number}: {error}") from None
+                raise ValueError(message("number {number}: {error}", number=number, error=error)) from None
         return tuple(parts)

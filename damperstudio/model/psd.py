@@ -2,19 +2,22 @@
 
 from typing import Annotated, Any
 
+from damperstudio.language import message
 from damperstudio.model.fields import Number, Numbers
 from damperstudio.model.item import Nested, Part
 from damperstudio.model.units import CIRCULAR_FREQUENCY, FREQUENCY, PERCENT, Dimension
 
-_DENSITY = Dimension("a density of acceleration", "m²/s³")
-_FORCE_DENSITY = Dimension("a density of force", "{F}²/Hz", force=2)
+_DENSITY = Dimension(message("a density of acceleration"), "m²/s³")
+_FORCE_DENSITY = Dimension(message("a density of force"), "{F}²/Hz", force=2)
 
 
 class WhiteNoise(Part):
     kind = "white"
     title = "White noise"
 
-    intensity: Annotated[float, Number("Intensity", "Two-sided density, per rad/s.", _DENSITY, above=0)]
+    intensity: Annotated[
+        float, Number("Intensity, S₀", "This is the two-sided spectral density, per rad/s.", _DENSITY, above=0)
+    ]
 
     @classmethod
     def starter_keys(cls, model: object) -> dict[str, Any]:
@@ -29,8 +32,24 @@ class KanaiTajimi(WhiteNoise):
     kind = "kanai_tajimi"
     title = "Kanai-Tajimi"
 
-    omega: Annotated[float, Number("Soil frequency", "Of the filter.", CIRCULAR_FREQUENCY, above=0)]
-    ratio: Annotated[float, Number("Soil damping", "Of the filter.", PERCENT, above=0)]
+    omega: Annotated[
+        float,
+        Number(
+            "Soil frequency",
+            "This is the circular frequency of the soil's filter, about 15.6 rad/s for firm ground.",
+            CIRCULAR_FREQUENCY,
+            above=0,
+        ),
+    ]
+    ratio: Annotated[
+        float,
+        Number(
+            "Soil damping",
+            "This is the damping ratio of the soil's filter, about 60 % for firm ground.",
+            PERCENT,
+            above=0,
+        ),
+    ]
 
     @classmethod
     def starter_keys(cls, model: object) -> dict[str, Any]:
@@ -48,15 +67,23 @@ class ForceSpectrum(Part):
     title = "Floor forces"
 
     frequencies: Annotated[
-        tuple[float, ...], Numbers("Frequencies", "Rising. It is zero outside them.", FREQUENCY, above=0)
+        tuple[float, ...],
+        Numbers("Frequencies", "List them in rising order. The density is zero outside them.", FREQUENCY, above=0),
     ]
     density_per_hz: Annotated[
         tuple[float, ...],
-        Numbers("Density", "One-sided, per Hz. Straight between them on log axes.", _FORCE_DENSITY, above=0),
+        Numbers(
+            "Spectral density",
+            "Give the one-sided density per Hz at each frequency. It is straight between them on log axes.",
+            _FORCE_DENSITY,
+            above=0,
+        ),
     ]
     shape: Annotated[
         tuple[float, ...] | None,
-        Numbers("Shape", "A factor on the force for each floor, lowest first. Empty: the roof alone."),
+        Numbers(
+            "Floor factors", "Give a factor on the force for each floor, lowest first. Empty loads the roof alone."
+        ),
     ] = None
 
     @classmethod
@@ -65,7 +92,9 @@ class ForceSpectrum(Part):
 
     def check(self) -> None:
         if len(self.frequencies) < 2 or list(self.frequencies) != sorted(set(self.frequencies)):
-            raise ValueError("needs two or more frequencies, rising")
+            raise ValueError(message("needs two or more frequencies, rising"))
 
 
-PSD = Nested("Shaking", "The spectral density of ground acceleration.", (KanaiTajimi, WhiteNoise))
+PSD = Nested(
+    "Input spectral density", "This is the spectral density of ground acceleration.", (KanaiTajimi, WhiteNoise)
+)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
+from damperstudio.language import message
 from damperstudio.model.units import ACCELERATION, Dimension
 
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -72,7 +73,7 @@ def registry() -> Any:
         units: Any = pint.UnitRegistry(cache_folder=platformdirs.user_cache_path("damperstudio") / "pint")
     except Exception:  # an unwritable or half-written cache only costs time
         units = pint.UnitRegistry()
-    units.define("tonf = metric_ton_force")
+    units.define("tonf = metric_ton_force")  # not shown
     units.define("kine = centimeter / second")
     return units
 
@@ -81,9 +82,13 @@ def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit, which may be empty. Raises ValueError."""
     match = _NUMBER_AND_UNIT.fullmatch(_plain(text).strip())
     if not match:
-        raise ValueError(f'"{text}" is not a number')
+        raise ValueError(message('"{text}" is not a number', text=text))
     if re.match(r"[\d,.']", match[2]) and not match[2].startswith("1/"):
-        raise ValueError(f'"{text}" is ambiguous: write the number with a decimal point and no thousands separator')
+        raise ValueError(
+            message(
+                '"{text}" is ambiguous: write the number with a decimal point and no thousands separator', text=text
+            )
+        )
     return float(match[1]), match[2]
 
 
@@ -99,11 +104,19 @@ def unit_size(unit: str, dimension: Dimension) -> float:
     if dimension.shown and unit.strip().lower() == dimension.shown[0]:
         return dimension.shown[1]
     if re.search(r"(?<![^\W\d])(?:tons?(?:_force)?|mt|톤|トン)(?![^\W\d])", unit, re.IGNORECASE):
-        raise ValueError(f'"{unit}" is ambiguous: write t for a tonne, tonf for its weight, or short_ton')
+        raise ValueError(
+            message('"{unit}" is ambiguous: write t for a tonne, tonf for its weight, or short_ton', unit=unit)
+        )
     spelt = _spelt(unit)
     if dimension.mass and (force := force_over_g(unit)):
-        cause = "since g is in some unit of length"
-        raise ValueError(f'"{unit}" is ambiguous, {cause}: write {force}·s²/m, or {force}·s²/mm, as the case is')
+        raise ValueError(
+            message(
+                '"{unit}" is ambiguous, since g is in some unit of length: write {force}·s²/m, or {force}·s²/mm, '
+                "as the case is",
+                unit=unit,
+                force=force,
+            )
+        )
     if dimension == ACCELERATION:
         spelt = re.sub(r"\bg\b", "standard_gravity", re.sub(r"\bgals?\b", "galileo", spelt.lower()))
     si_size, wanted = _root_units(_spelt(dimension.si))
@@ -112,11 +125,21 @@ def unit_size(unit: str, dimension: Dimension) -> float:
         try:
             size, powers = _root_units(spelt)
         except Exception:  # pint's parser raises many kinds
-            raise ValueError(f'"{unit}" is not a known unit') from None
+            raise ValueError(message('"{unit}" is not a known unit', unit=unit)) from None
         if all(math.isclose(powers.get(u, 0), wanted.get(u, 0), abs_tol=1e-9) for u in powers | wanted):
             return float(f"{size / si_size:.15g}")
-    example = f", such as {dimension.si}" if dimension.si else ""
-    raise ValueError(f'the unit "{unit}" has the wrong dimension: this is {dimension.noun}{example}')
+    if dimension.si:
+        raise ValueError(
+            message(
+                'the unit "{unit}" has the wrong dimension: this is {noun}, such as {example}',
+                unit=unit,
+                noun=dimension.noun,
+                example=dimension.si,
+            )
+        )
+    raise ValueError(
+        message('the unit "{unit}" has the wrong dimension: this is {noun}', unit=unit, noun=dimension.noun)
+    )
 
 
 def force_over_g(unit: str) -> str | None:

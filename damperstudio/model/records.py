@@ -8,6 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.fields import Choice, Flag, Number, Numbers, Text
 from damperstudio.model.item import Item
 from damperstudio.model.processing import BASELINES, filtered, lead_in, without_baseline
@@ -15,7 +16,7 @@ from damperstudio.model.units import ACCELERATION, FREQUENCY, GRAVITY, TIME
 
 LOWEST_LIKELY_PEAK, _HIGHEST_LIKELY_PEAK = 0.001 * GRAVITY, 3 * GRAVITY
 _STRONG_MOTION = 1.0, 2.0  # Hz: a band that no filter is meant to take out
-UNCORRECTED = (
+UNCORRECTED = message(
     "it is uncorrected, so its velocity, displacement and long periods may be far off: "
     "give it a high_pass, or use the corrected record"
 )
@@ -35,9 +36,9 @@ class Motion:
     def __post_init__(self) -> None:
         samples = np.array(self.acceleration, dtype=np.float64)
         if samples.ndim != 1 or len(samples) < 2:
-            raise ValueError("a motion needs at least two samples")
+            raise ValueError(message("a motion needs at least two samples"))
         if not (np.isfinite(samples).all() and 0 < self.dt < np.inf):
-            raise ValueError("a motion needs finite samples and a time step greater than 0")
+            raise ValueError(message("a motion needs finite samples and a time step greater than 0"))
         samples.flags.writeable = False
         object.__setattr__(self, "acceleration", samples)
         object.__setattr__(self, "dt", float(self.dt))
@@ -72,65 +73,116 @@ class Record(Item):
     title = "Record"
     alternatives = ("scale", "pga")
 
-    file: Annotated[str | None, Text("File", "Where it was read from.", editable=False)] = None
-    bundled: Annotated[str | None, Text("Bundled", "Its name in the program's library.", editable=False)] = None
-    units: Annotated[str | None, Text("File units", "The unit of the numbers in the file.", editable=False)] = None
-    dt: Annotated[float | None, Number("Time step", "Time between samples.", TIME, above=0, editable=False)] = None
+    file: Annotated[str | None, Text("File", "The record was read from this file.", editable=False)] = None
+    bundled: Annotated[
+        str | None, Text("Library name", "This is its name in the program's library.", editable=False)
+    ] = None
+    units: Annotated[str | None, Text("File units", "The numbers in the file are in this unit.", editable=False)] = None
+    dt: Annotated[
+        float | None, Number("Time step", "This is the time between samples.", TIME, above=0, editable=False)
+    ] = None
     channel: Annotated[
-        int | None, Number("Channel", "Which of the file's channels.", at_least=1, whole=True, editable=False)
+        int | None, Number("Channel", "This channel of the file was read.", at_least=1, whole=True, editable=False)
     ] = None
     earthquake: Annotated[
-        str | None, Text("Earthquake", "Its name, so that a suite can be held to a few records of each.")
+        str | None,
+        Text("Earthquake", "Naming the earthquake lets a suite be held to a few records of each.", rare=True),
     ] = None
     matched_from: Annotated[
-        str | None, Text("Matched from", "The record that was spectrally matched to make this one.")
+        str | None, Text("Matched from", "This record was made by spectral matching of the one named here.", rare=True)
     ] = None
     in_suite: Annotated[
         bool, Flag("In the suite", "Studies that name no records run those ticked here, or all if none is.")
     ] = False
-    scale: Annotated[float | None, Number("Scale", "A factor on every sample. Empty means 1.")] = None
+    scale: Annotated[float | None, Number("Scale factor", "Every sample is multiplied by this. Empty means 1.")] = None
     pga: Annotated[
-        float | None, Number("Or peak", "Scale to this peak ground acceleration.", ACCELERATION, above=0)
+        float | None,
+        Number(
+            "Scale to PGA",
+            "The record is scaled to this peak ground acceleration. Giving it clears the scale factor.",
+            ACCELERATION,
+            above=0,
+        ),
     ] = None
     trim: Annotated[
-        tuple[float, float] | None, Numbers("Trim to", "The first and last time to keep.", TIME, at_least=0, length=2)
+        tuple[float, float] | None,
+        Numbers(
+            "Time range",
+            "These are the first and last times to keep. Empty keeps the whole record.",
+            TIME,
+            at_least=0,
+            length=2,
+            rare=True,
+        ),
     ] = None
-    baseline: Annotated[str, Choice("Baseline", "The trend to take out of the acceleration.", BASELINES)] = "none"
-    high_pass: Annotated[float | None, Number("High pass", "Filter out what is slower.", FREQUENCY, above=0)] = None
-    low_pass: Annotated[float | None, Number("Low pass", "Filter out what is faster.", FREQUENCY, above=0)] = None
+    baseline: Annotated[
+        str, Choice("Baseline correction", "This trend is taken out of the acceleration.", BASELINES, rare=True)
+    ] = "none"
+    high_pass: Annotated[
+        float | None,
+        Number(
+            "High-pass corner",
+            "Lower frequencies are filtered out, usually below about 0.1 Hz. Empty means no filter.",
+            FREQUENCY,
+            above=0,
+            rare=True,
+        ),
+    ] = None
+    low_pass: Annotated[
+        float | None,
+        Number(
+            "Low-pass corner",
+            "Higher frequencies are filtered out, usually above about 25 Hz. Empty means no filter.",
+            FREQUENCY,
+            above=0,
+            rare=True,
+        ),
+    ] = None
     motion: Motion | None = None
 
     def check(self) -> None:
         if (self.file is None) == (self.bundled is None):
-            raise ValueError("needs either file or bundled, and not both")
+            raise ValueError(message("needs either file or bundled, and not both"))
         if self.high_pass and self.low_pass and self.high_pass >= self.low_pass:
-            raise ValueError("high_pass must be below low_pass")
+            raise ValueError(message("high_pass must be below low_pass"))
 
     def check_in(self, model: object) -> None:
         dt, duration = self.samples.dt, self.samples.duration
         if self.trim and not self.trim[0] + 2 * dt <= min(self.trim[1], duration):
-            raise ValueError(f"trim leaves too little of a record that lasts {duration:g} s")
+            raise ValueError(message("trim leaves too little of a record that lasts {duration:g} s", duration=duration))
         if max(self.high_pass or 0, self.low_pass or 0) >= 0.5 / dt:
-            raise ValueError(f"a filter's corner must be below half the sampling rate, {0.5 / dt:g} Hz")
+            raise ValueError(
+                message("a filter's corner must be below half the sampling rate, {frequency:g} Hz", frequency=0.5 / dt)
+            )
         if self.pga is not None and self.processed.peak == 0:
-            raise ValueError("cannot be scaled to a pga, because every sample is zero")
+            raise ValueError(message("cannot be scaled to a pga, because every sample is zero"))
 
     def cautions(self) -> Iterator[str]:
         yield from (note for note in self.samples.notes if not (note == UNCORRECTED and self.high_pass))
         peak = abs(self.factor) * self.processed.peak
         if peak > _HIGHEST_LIKELY_PEAK:
-            yield f"its peak of {peak / GRAVITY:.3g} g is implausibly high; check its units and scale"
+            yield message(
+                "its peak of {peak:.3g} g is implausibly high; check its units and scale", peak=peak / GRAVITY
+            )
         elif 0 < peak < LOWEST_LIKELY_PEAK:
-            yield f"its peak of {peak / GRAVITY:.3g} g is too low to be felt; check its units and scale"
+            yield message(
+                "its peak of {peak:.3g} g is too low to be felt; check its units and scale", peak=peak / GRAVITY
+            )
         if self.high_pass and self.high_pass > _STRONG_MOTION[1]:
-            yield f"its high_pass of {self.high_pass:g} Hz takes out the strong motion; was a period or low_pass meant?"
+            yield message(
+                "its high_pass of {high_pass:g} Hz takes out the strong motion; was a period or low_pass meant?",
+                high_pass=self.high_pass,
+            )
         if self.low_pass and self.low_pass < _STRONG_MOTION[0]:
-            yield f"its low_pass of {self.low_pass:g} Hz takes out the strong motion; was a period or high_pass meant?"
+            yield message(
+                "its low_pass of {low_pass:g} Hz takes out the strong motion; was a period or high_pass meant?",
+                low_pass=self.low_pass,
+            )
 
     @property
     def samples(self) -> Motion:
         if self.motion is None:
-            raise ValueError("its samples have not been read")
+            raise ValueError(message("its samples have not been read"))
         return self.motion
 
     @property

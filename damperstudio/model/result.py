@@ -92,7 +92,7 @@ class Result(Mapping[str, Any]):
         return isinstance(other, Result) and self.inputs == other.inputs and self.to_dict() == other.to_dict()
 
     def __repr__(self) -> str:
-        return f"<Result of a {self.study.kind} study: {', '.join(self.numbers)}>"
+        return f"<Result of a {self.study.kind} study: {', '.join(self.numbers)}>"  # not shown
 
 
 def _proposed(model: Model, inputs: Model) -> Tree:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from damperstudio.language import message
 from damperstudio.model import shapes
 from damperstudio.model.fields import Keys, Number, Text
 from damperstudio.model.shapes import Section
 from damperstudio.model.steel_tables import rolled_shape
 from damperstudio.model.units import AREA, Dimension
 
-_SECOND_MOMENT = Dimension("a length to the fourth power", "{L}^4", length=4)
-_PROPERTIES = {"A": AREA, "I": _SECOND_MOMENT, "Iweak": _SECOND_MOMENT, "J": _SECOND_MOMENT}
-_FORMS = 'write "H400x400x13x21", "BOX400x400x16" or "RECT600x400" in mm, "W24X55", or "A=…, I=…, Iweak=…, J=…"'
+_SECOND_MOMENT = Dimension(message("a length to the fourth power"), "{L}^4", length=4)
+_PROPERTIES = {"A": AREA, "I": _SECOND_MOMENT, "Iweak": _SECOND_MOMENT, "J": _SECOND_MOMENT}  # not shown
 _BY_SIZES: dict[tuple[str, int], Callable[..., Section]] = {
     ("H", 4): shapes.i_shape,
     ("BOX", 4): shapes.box,
@@ -37,26 +37,34 @@ def section(text: str) -> Section:
     if not (make := _BY_SIZES.get((shape, len(sizes)))):
         if rolled := rolled_shape(text):
             return rolled
-        raise ValueError(f'"{text}" is not a section; {_FORMS}')
+        raise ValueError(
+            message(
+                '"{text}" is not a section; write "H400x400x13x21", "BOX400x400x16" or "RECT600x400" in mm, '
+                '"W24X55", or "A=…, I=…, Iweak=…, J=…"',
+                text=text,
+            )
+        )
     if min(sizes) <= 0 or min(sizes[:2]) < 0.01 or max(sizes) > 100:
-        raise ValueError(f'"{text}" has a size that no member has; sizes are in mm')
+        raise ValueError(message('"{text}" has a size that no member has; sizes are in mm', text=text))
     try:
         return make(*sizes)
     except ValueError as error:
-        raise ValueError(f'"{text}" {error}; the order is depth, width, web, flange') from None
+        raise ValueError(
+            message('"{text}" {error}; the order is depth, width, web, flange', text=text, error=error)
+        ) from None
 
 
 def _given(text: str) -> Section:
     pairs = [[word.strip() for word in entry.split("=", 1)] for entry in re.split(r"[,;](?=\s*[A-Za-z])", text)]
     given = {pair[0]: pair[-1] for pair in pairs}
     if len(given) != len(pairs) or not {"A", "I", "J"} <= given.keys() <= _PROPERTIES.keys():
-        raise ValueError(f'"{text}" needs A, I and J, once each, and may have Iweak')
+        raise ValueError(message('"{text}" needs A, I and J, once each, and may have Iweak', text=text))
     values = []
     for name, dimension in _PROPERTIES.items():
         try:
             values.append(Number(name, "", above=0).read_one(given.get(name, given["I"]), dimension))
         except ValueError as error:
-            raise ValueError(f"{name} {error}") from None
+            raise ValueError(message("{name} {error}", name=name, error=error)) from None
     area, strong, weak, torsion = values
     return Section(area, strong, weak, torsion)
 

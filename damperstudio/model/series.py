@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.errors import suggest
 from damperstudio.model.fields import LARGEST_NUMBER, Keys, Spec
 from damperstudio.model.units import Dimension
@@ -61,24 +62,31 @@ class SeriesSpec(Spec):
 
     def read(self, value: Any, keys: Keys) -> Any:
         if not isinstance(value, Mapping):
-            raise ValueError("must be a table with a list for each column, or with a file")
+            raise ValueError(message("must be a table with a list for each column, or with a file"))
         known = {column.key: column for column in self.columns}
         notes = value.get("notes", ())
         if not isinstance(notes, list | tuple) or not all(isinstance(note, str) for note in notes):
-            raise ValueError("notes must be a list of sentences")
+            raise ValueError(message("notes must be a list of sentences"))
         for key in value.keys() - known.keys() - {"notes"}:
-            raise ValueError(f'has an unknown column "{key}"; {suggest(key, known)}')
+            raise ValueError(message('has an unknown column "{key}"; {hint}', key=key, hint=suggest(key, known)))
         arrays = {}
         for key, column in known.items():
             if key in value:
                 arrays[key] = _numbers(column, value[key])
             elif column.required:
-                raise ValueError(f"has no column of {key}")
+                raise ValueError(message("has no column of {key}", key=key))
         lengths = {len(values) for values in arrays.values()}
         if len(lengths) > 1:
-            raise ValueError("has columns of different lengths")
+            raise ValueError(message("has columns of different lengths"))
         if not self.fewest_rows <= (rows := lengths.pop()) <= MAX_ROWS:
-            raise ValueError(f"has {rows} rows, and needs from {self.fewest_rows} to {MAX_ROWS:,}")
+            raise ValueError(
+                message(
+                    "has {rows} rows, and needs from {fewest_rows} to {limit:,}",
+                    rows=rows,
+                    fewest_rows=self.fewest_rows,
+                    limit=MAX_ROWS,
+                )
+            )
         return value if isinstance(value, Series) else Series(arrays, notes)
 
 
@@ -88,9 +96,9 @@ def _numbers(column: SeriesColumn, given: Any) -> np.ndarray:
     except (TypeError, ValueError, OverflowError):
         values = np.zeros(())
     if values.ndim != 1:
-        raise ValueError(f"{column.key} must be a list of plain numbers, in SI")
+        raise ValueError(message("{key} must be a list of plain numbers, in SI", key=column.key))
     if (bad := ~(np.abs(values) < LARGEST_NUMBER)).any():
-        raise ValueError(f"{column.key} has no number in row {bad.argmax() + 1}")
+        raise ValueError(message("{key} has no number in row {row}", key=column.key, row=bad.argmax() + 1))
     if column.rising and (bad := np.diff(values) <= 0).any():
-        raise ValueError(f"{column.key} does not rise at row {bad.argmax() + 2}")
+        raise ValueError(message("{key} does not rise at row {row}", key=column.key, row=bad.argmax() + 2))
     return values

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from damperstudio.language import message
+
 
 class Section(NamedTuple):
     """`strong` is the second moment for bending in the plane of the depth, even where `weak` is larger.
@@ -47,7 +49,7 @@ def _of_plates(plates: list[_Plate], shear_areas: tuple[float, float], torsion: 
     """Unless it is given, J is Σbt³/3, as for an open section."""
     sizes = [(high - low, right - left) for low, high, left, right in plates]
     if min(map(min, sizes)) <= 0:
-        raise ValueError("has plates too thick for it")
+        raise ValueError(message("has plates too thick for it"))
     (strong, major), (weak, minor) = _bending(plates), _bending([(c, d, a, b) for a, b, c, d in plates])
     torsion = sum(max(size) * min(size) ** 3 / 3 for size in sizes) if torsion is None else torsion
     depth, width = (max(p[k + 1] for p in plates) - min(p[k] for p in plates) for k in (0, 2))
@@ -67,7 +69,7 @@ def circle(diameter: float) -> Section:
 
 def pipe(diameter: float, wall: float) -> Section:
     if (bore := diameter - 2 * wall) < 0:
-        raise ValueError("has a wall too thick for it")
+        raise ValueError(message("has a wall too thick for it"))
     area, inertia = math.pi * (diameter**2 - bore**2) / 4, math.pi * (diameter**4 - bore**4) / 64
     plastic = (diameter**3 - bore**3) / 6
     return Section(area, inertia, inertia, 2 * inertia, (area / 2, area / 2), diameter, diameter, (plastic, plastic))
@@ -79,7 +81,7 @@ def i_shape(
     """`bottom` is the width and thickness of a bottom flange that differs from the top one."""
     lower, thickness = bottom or (width, flange)
     if web >= width:
-        raise ValueError("has plates too thick for it")
+        raise ValueError(message("has plates too thick for it"))
     plates = [(0, thickness, -lower / 2, lower / 2), (thickness, depth - flange, -web / 2, web / 2)]
     plates.append((depth - flange, depth, -width / 2, width / 2))
     return _of_plates(plates, (depth * web, 5 * (width * flange + lower * thickness) / 6))
@@ -99,7 +101,7 @@ def with_fillets(plain: Section, web: float, flange: float, radius: float) -> Se
 
 def box(depth: float, width: float, web: float, flange: float) -> Section:
     if 2 * web >= width:
-        raise ValueError("has plates too thick for it")
+        raise ValueError(message("has plates too thick for it"))
     across, along = width - web, depth - flange  # Bredt's formula, on the middle of the walls
     torsion = 2 * (across * along) ** 2 / (across / flange + along / web)
     plates: list[_Plate] = [(low, low + flange, 0, width) for low in (0, depth - flange)]
@@ -136,5 +138,5 @@ OF_PLATES: dict[str, Callable[[float, float, float, float], Section]] = {
     "channel": channel,
     "tee": tee,
     "angle": angle,
-    "double angle": double_angle,
+    "double angle": double_angle,  # not shown
 }

@@ -4,17 +4,19 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.buildings import Building, HasBuildings
 from damperstudio.model.fields import ByLevel, Choice, Number, Numbers, PerLevel, spread
 from damperstudio.model.hysteresis import Hardening, Hysteretic, Sharpness, StoreyRule
 from damperstudio.model.item import Part
+from damperstudio.model.option_labels import option_words
 from damperstudio.model.part_list import PartList
 from damperstudio.model.sections import SectionName, section
 from damperstudio.model.shapes import Section
 from damperstudio.model.strengths import HingeHardening, PlasticMoments, YieldStrength, check_table
 from damperstudio.model.units import FLOOR_LOAD, FORCE, LENGTH, MEMBER_MOMENT, STIFFNESS, STRESS, Dimension, UnitSystem
 
-ROTARY_INERTIA = Dimension("a mass times a length squared", "{M}·m²", mass=1)
+ROTARY_INERTIA = Dimension(message("a mass times a length squared"), "{M}·m²", mass=1)
 _ON_GRID = 1e-3  # m
 # Numbers held while a frame is condensed: 8 bytes each.
 _MOST_CONDENSATION_ENTRIES = 100_000_000
@@ -24,11 +26,18 @@ class RigidFloorBuilding(Building):
     axes = ("x", "y", "twist")
 
     mass_centre: Annotated[
-        tuple[float, float], Numbers("Mass centre", "Its x and y, from the centre of the plan.", LENGTH, length=2)
+        tuple[float, float],
+        Numbers("Centre of mass", "These are its x and y, from the centre of the plan.", LENGTH, length=2),
     ] = (0.0, 0.0)
     inertia: Annotated[
         PerLevel | None,
-        ByLevel("Inertia", "Of a floor about its mass centre. Empty means m(Lx² + Ly²)/12.", ROTARY_INERTIA, above=0),
+        ByLevel(
+            "Rotational inertia",
+            "This is a floor's mass moment of inertia about its centre of mass. Empty means m(Lx² + Ly²)/12.",
+            ROTARY_INERTIA,
+            above=0,
+            rare=True,
+        ),
     ] = None
 
     @property
@@ -57,21 +66,31 @@ class Line(Hysteretic, Part):
     title = "Frame or wall"
 
     storeys: int  # the building's
-    direction: Annotated[str, Choice("Direction", "The plan axis along which it resists.", ("x", "y"))] = "x"
-    position: Annotated[float, Number("Position", "Its plan coordinate across that axis.", LENGTH)]
+    direction: Annotated[str, Choice("Direction", "The frame or wall resists along this plan axis.", ("x", "y"))] = "x"
+    position: Annotated[
+        float, Number("Position in plan", "This is its y if it acts along x, and its x if it acts along y.", LENGTH)
+    ]
     stiffness: Annotated[
-        PerLevel, ByLevel("Stiffness", "Shear per unit drift. Zero where it is absent.", STIFFNESS, at_least=0)
+        PerLevel,
+        ByLevel(
+            "Stiffness",
+            "This is its shear per unit drift. Give zero in a storey where it is absent.",
+            STIFFNESS,
+            at_least=0,
+        ),
     ]
     yield_shear: Annotated[
         PerLevel | None,
-        ByLevel("Yield shear", "Where it yields. Empty means that it stays elastic.", FORCE, at_least=0),
+        ByLevel("Yield shear", "It yields at this shear. Empty means that it stays elastic.", FORCE, at_least=0),
     ] = None
     hardening: Hardening = 0.0
     rule: StoreyRule = "bilinear"
     sharpness: Sharpness = None
 
     def summary(self, units: UnitSystem) -> str:
-        return f"{self.direction} at {units.text(self.position, LENGTH)}"
+        return message(
+            "{direction} at {position}", direction=self.direction, position=units.text(self.position, LENGTH)
+        )
 
     def each(self, key: str) -> np.ndarray:
         return spread(getattr(self, key), self.storeys)
@@ -79,15 +98,20 @@ class Line(Hysteretic, Part):
     def check(self) -> None:
         self.check_rule()
         if self.yield_shear is not None and ((self.each("yield_shear") == 0) & (self.each("stiffness") > 0)).any():
-            raise ValueError("yield_shear must be greater than 0 wherever stiffness is")
+            raise ValueError(message("yield_shear must be greater than 0 wherever stiffness is"))
 
 
 class PlanBuilding(RigidFloorBuilding):
     kind = "plan"
     title = "Plan building"
 
-    size: Annotated[tuple[float, float], Numbers("Size", "Of the plan, along x and y.", LENGTH, above=0, length=2)]
-    line: Annotated[tuple[Line, ...], PartList("Lines", "Its frames and walls.", Line)]
+    size: Annotated[
+        tuple[float, float],
+        Numbers("Plan size", "These are the plan's lengths along x and y.", LENGTH, above=0, length=2),
+    ]
+    line: Annotated[
+        tuple[Line, ...], PartList("Frames and walls", "Each resists lateral load along one line in plan.", Line)
+    ]
 
     @property
     def footprint(self) -> tuple[float, float]:
@@ -134,63 +158,121 @@ class PlanBuilding(RigidFloorBuilding):
     def instability(self) -> str | None:
         for direction in "xy":
             if (free := self._sum(direction, 0) == 0).any():
-                return f"nothing resists {direction} in storey {free.argmax() + 1}"
+                return message(
+                    "nothing resists {direction} in storey {level}", direction=direction, level=free.argmax() + 1
+                )
         torsion = sum(self._sum(d, 2) - self._sum(d, 1) ** 2 / self._sum(d, 0) for d in "xy")
         if (free := torsion <= 1e-10 * (self._sum("x", 0) + self._sum("y", 0)) * max(self.size) ** 2).any():
-            return f"nothing resists twist in storey {free.argmax() + 1}, whose lines all pass through one point"
+            return message(
+                "nothing resists twist in storey {level}, whose lines all pass through one point",
+                level=free.argmax() + 1,
+            )
         return None
 
 
 class Members(Part):
     title = "Members"
 
-    up_to: Annotated[int, Number("Up to storey", "The last storey with these sections.", at_least=1, whole=True)]
-    column: Annotated[
-        str, SectionName("Column", "H400x400x13x21, BOX400x400x16, RECT600x400, W24X55, or A=…, I=…, J=…")
+    up_to: Annotated[
+        int, Number("Up to storey", "This is the last storey with these sections.", at_least=1, whole=True)
     ]
-    beam: Annotated[str, SectionName("Beam", "Written as a column is. Its depth is vertical.")]
+    column: Annotated[
+        str,
+        SectionName(
+            "Column section", "Write H400x400x13x21, BOX400x400x16 or RECT600x400 in mm, W24X55, or A=…, I=…, J=…."
+        ),
+    ]
+    beam: Annotated[
+        str, SectionName("Beam section", "Write it as a column's section is written. Its depth is vertical.")
+    ]
     yield_strength: YieldStrength = None
     column_plastic_moment: Annotated[
-        float | None, Number("Column Mp", "About the strong axis, whatever the axial force.", MEMBER_MOMENT, above=0)
+        float | None,
+        Number(
+            "Column Mp",
+            "This plastic moment is about the strong axis, whatever the axial force. "
+            "Empty finds it from the yield strength, if there is one.",
+            MEMBER_MOMENT,
+            above=0,
+        ),
     ] = None
     beam_plastic_moment: Annotated[
-        float | None, Number("Beam Mp", "With no strength given, a member stays elastic.", MEMBER_MOMENT, above=0)
+        float | None,
+        Number(
+            "Beam Mp",
+            "This is the beam's plastic moment. With neither this nor a yield strength, the beam stays elastic.",
+            MEMBER_MOMENT,
+            above=0,
+        ),
     ] = None
 
     def check(self) -> None:
         for role in ("column", "beam") if self.yield_strength else ():
             if not section(getattr(self, role)).plastic_moduli[0] and not getattr(self, f"{role}_plastic_moment"):
                 raise ValueError(
-                    f"yield_strength needs the {role}'s shape; for one given by A, I and J, give {role}_plastic_moment"
+                    message(
+                        "yield_strength needs the {role}'s shape; for one given by A, I and J, give {key}",
+                        role=option_words(role),
+                        key=f"{role}_plastic_moment",
+                    )
                 )
 
     def summary(self, units: UnitSystem) -> str:
-        return f"up to {self.up_to}"
+        return message("up to {storey}", storey=self.up_to)
 
     def doubled(self, previous: Self | None) -> tuple[Self, Self]:
         """Its storeys are split in two."""
         below = previous.up_to if previous else 0
         if self.up_to - below < 2:
-            raise ValueError("these members are in one storey only, so they cannot be split")
+            raise ValueError(message("these members are in one storey only, so they cannot be split"))
         return self.replace(up_to=(below + self.up_to) // 2), self
 
 
 class FrameBuilding(RigidFloorBuilding):
     kind = "frame"
     title = "Moment frame"
+    rare_keys = ("mass_centre", "plastic_moments")
     has_bays = True
     has_flexible_joints = True
     has_members = True
-    stiffness_source = "elastic modulus"
+    stiffness_source = message("elastic modulus")
 
-    bays_x: Annotated[tuple[float, ...], Numbers("Bays along x", "The span of each, in order.", LENGTH, above=0)]
-    bays_y: Annotated[tuple[float, ...], Numbers("Bays along y", "The span of each, in order.", LENGTH, above=0)]
-    elastic_modulus: Annotated[float, Number("Elastic modulus", "E of every member.", STRESS, above=0)]
-    shear_modulus: Annotated[float, Number("Shear modulus", "G of every member, for torsion.", STRESS, above=0)]
-    column_web: Annotated[str, Choice("Column webs", "The axis along which they lie.", ("x", "y"))] = "x"
-    members: Annotated[tuple[Members, ...], PartList("Members", "Sections, from the ground up.", Members)]
+    bays_x: Annotated[
+        tuple[float, ...], Numbers("Bays along x", "List the span of each bay, in order.", LENGTH, above=0)
+    ]
+    bays_y: Annotated[
+        tuple[float, ...], Numbers("Bays along y", "List the span of each bay, in order.", LENGTH, above=0)
+    ]
+    elastic_modulus: Annotated[
+        float,
+        Number("Elastic modulus, E", "This holds for every member. It is about 205 GPa for steel.", STRESS, above=0),
+    ]
+    shear_modulus: Annotated[
+        float,
+        Number(
+            "Shear modulus, G",
+            "This holds for the torsion of every member. It is about 79 GPa for steel.",
+            STRESS,
+            above=0,
+        ),
+    ]
+    column_web: Annotated[
+        str,
+        Choice(
+            "Column webs along",
+            "The columns' webs lie along this axis, so they are strong in that direction.",
+            ("x", "y"),
+            rare=True,
+        ),
+    ] = "x"
+    members: Annotated[
+        tuple[Members, ...], PartList("Member sections", "List the sections from the ground up.", Members)
+    ]
     floor_load: Annotated[
-        float, Number("Floor load", "Gravity load on each floor's beams, spanning two ways.", FLOOR_LOAD, at_least=0)
+        float,
+        Number(
+            "Floor load", "This gravity load spans two ways to each floor's beams.", FLOOR_LOAD, at_least=0, rare=True
+        ),
     ] = 0.0
     hinge_hardening: HingeHardening = 0.03
     plastic_moments: PlasticMoments = None
@@ -218,13 +300,21 @@ class FrameBuilding(RigidFloorBuilding):
         super().check()
         tops = [group.up_to for group in self.members]
         if tops != sorted(set(tops)):
-            raise ValueError(f"members must have rising values of up_to, not {tops}")
+            raise ValueError(message("members must have rising values of up_to, not {tops}", tops=tops))
         if tops[-1] < self.storeys:
-            raise ValueError(f"members reach up to storey {tops[-1]}, but there are {self.storeys}")
+            raise ValueError(
+                message("members reach up to storey {top}, but there are {storeys}", top=tops[-1], storeys=self.storeys)
+            )
         check_table(self.plastic_moments, self.sections_in_use)
         joints = (len(self.bays_x) + 1) * (len(self.bays_y) + 1)
         if 9 * joints * self.storeys * (joints + 3 * self.storeys) > _MOST_CONDENSATION_ENTRIES:
-            raise ValueError(f"is too large to condense, with {joints} columns in each of {self.storeys} storeys")
+            raise ValueError(
+                message(
+                    "is too large to condense, with {joints} columns in each of {storeys} storeys",
+                    joints=joints,
+                    storeys=self.storeys,
+                )
+            )
 
     def grid(self, axis: str) -> np.ndarray:
         """The coordinate of each row of columns along `axis`."""
@@ -240,13 +330,28 @@ class FrameBuilding(RigidFloorBuilding):
         across = self.grid("y" if direction == "x" else "x")
         if np.abs(across - position).min() > _ON_GRID:
             lines = ", ".join(f"{value:g}" for value in across)
-            raise ValueError(f'position {position:g} m is on no frame of building "{self.name}"; they are at {lines} m')
+            raise ValueError(
+                message(
+                    'position {position:g} m is on no frame of building "{name}"; they are at {lines} m',
+                    position=position,
+                    name=self.name,
+                    lines=lines,
+                )
+            )
         return int(np.abs(across - position).argmin())
 
     def check_bay(self, bay: int, direction: str, position: float) -> None:
         self.line_index(direction, position)
         if bay > (bays := len(self.grid(direction)) - 1):
-            raise ValueError(f'bay {bay} is not there: building "{self.name}" has {bays} along {direction}')
+            raise ValueError(
+                message(
+                    'bay {bay} is not there: building "{name}" has {bays} along {direction}',
+                    bay=bay,
+                    name=self.name,
+                    bays=bays,
+                    direction=direction,
+                )
+            )
 
     def default_place(self, direction: str) -> dict[str, Any]:
         """In the frame nearest the middle, where a lone device makes the least twist."""

@@ -43,7 +43,7 @@ def _american(name: str) -> Section | None:
     depth, width, web, flange, area, strong, weak, torsion, major, minor = (
         float(number) * _INCH**power for number, power in zip(row[1:], (1, 1, 1, 1, 2, 4, 4, 4, 3, 3), strict=True)
     )
-    width *= 2 if row[0] == "double angle" else 1
+    width *= 2 if row[0] == "double angle" else 1  # not shown
     drawn = shapes.pipe(depth, web) if row[0] == "pipe" else shapes.OF_PLATES[row[0]](depth, width, web, flange)
     return Section(area, strong, weak, torsion or drawn.torsion, drawn.shear_areas, depth, width, (major, minor))
 

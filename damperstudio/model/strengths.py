@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, NamedTuple
 
+from damperstudio.language import message
 from damperstudio.model.errors import suggest
 from damperstudio.model.fields import Choice, Keys, Number, Text
 from damperstudio.model.item import Part
@@ -25,20 +26,42 @@ _HEADINGS = {
 class SectionStrength(Part):
     title = "Section"
 
-    section: Annotated[str, Text("Section", "Its name in the imported file, or its text in a frame's members.")]
+    section: Annotated[str, Text("Section", "Give its name in the imported file, or its text in a frame's members.")]
     moment: Annotated[
-        float, Number("Plastic moment", "About the strong axis. In a beam, sagging.", MEMBER_MOMENT, above=0)
+        float,
+        Number(
+            "Plastic moment",
+            "This is about the strong axis. In a beam, it is the sagging moment.",
+            MEMBER_MOMENT,
+            above=0,
+        ),
     ]
     negative_moment: Annotated[
-        float | None, Number("Hogging moment", "Of a beam. Empty means the same.", MEMBER_MOMENT, above=0)
+        float | None,
+        Number(
+            "Hogging moment",
+            "This is a beam's negative plastic moment. Empty means the same as the sagging one.",
+            MEMBER_MOMENT,
+            above=0,
+        ),
     ] = None
     weak_moment: Annotated[
         float | None,
-        Number("Weak-axis moment", "Of a column. Empty means that it stays elastic.", MEMBER_MOMENT, above=0),
+        Number(
+            "Weak-axis moment",
+            "This is a column's plastic moment about its weak axis. Empty means that it stays elastic that way.",
+            MEMBER_MOMENT,
+            above=0,
+        ),
     ] = None
-    rule: Annotated[str, Choice("Rule", "Peak oriented is Clough's, for concrete.", ("peak_oriented", "kinematic"))] = (
-        "peak_oriented"
-    )
+    rule: Annotated[
+        str,
+        Choice(
+            "Hysteresis model",
+            "Peak oriented is Clough's model, for concrete. Kinematic suits steel.",
+            ("peak_oriented", "kinematic"),
+        ),
+    ] = "peak_oriented"
 
     def summary(self, units: UnitSystem) -> str:
         return self.section
@@ -49,21 +72,31 @@ def pasted_strengths(text: str) -> list[SectionStrength]:
     lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip()]
     rows = [[cell.strip() for cell in line.split("\t")] for line in lines]
     if len(rows) < 2 or len(rows[0]) < 2:
-        raise ValueError('copy a spreadsheet\'s cells with their headings, such as "Section" and "Moment (kN·m)"')
+        raise ValueError(
+            message('copy a spreadsheet\'s cells with their headings, such as "Section" and "Moment (kN·m)"')
+        )
     columns: dict[str, str] = {}
     for heading in rows[0][1:]:
         words = _IN_BRACKETS.sub("", heading).strip().lower()
         key = next((key for key, pattern in _HEADINGS.items() if re.search(pattern, words)), None)
         if key is None or key in columns:
-            raise ValueError(f'the column "{heading}" must be one of Moment, Hogging and Weak, each given once')
+            raise ValueError(
+                message(
+                    'the column "{heading}" must be one of Moment, Hogging and Weak, each given once', heading=heading
+                )
+            )
         if not (unit := _IN_BRACKETS.search(heading)):
-            raise ValueError(f'the column "{heading}" needs its unit in brackets, such as "{heading} (kN·m)"')
+            raise ValueError(
+                message(
+                    'the column "{heading}" needs its unit in brackets, such as "{heading} (kN·m)"', heading=heading
+                )
+            )
         columns[key] = unit[1]
     found = []
     for name, *cells in rows[1:]:
         try:
             if any(cells[len(columns) :]):
-                raise ValueError("has more cells than there are headings")
+                raise ValueError(message("has more cells than there are headings"))
             keys = {
                 key: f"{cell.lstrip('-−') if key == 'negative_moment' else cell} {unit}"
                 for (key, unit), cell in zip(columns.items(), cells, strict=False)
@@ -71,7 +104,7 @@ def pasted_strengths(text: str) -> list[SectionStrength]:
             }
             found.append(SectionStrength.from_keys({"section": name, **keys}))
         except ValueError as error:
-            raise ValueError(f'section "{name}": {error}') from None
+            raise ValueError(message('section "{name}": {error}', name=name, error=error)) from None
     return found
 
 
@@ -79,7 +112,7 @@ def _with_next_section(table: tuple[SectionStrength, ...], keys: Keys) -> list[S
     """With a row for the first section that has none, as lightly reinforced concrete. Raises ValueError."""
     sections: Mapping[str, Section] = keys["sections_in_use"]
     if (name := next((name for name in sections if name.upper() not in by_section(table)), None)) is None:
-        raise ValueError("every section has its row already")
+        raise ValueError(message("every section has its row already"))
     moment = _STARTING_STRESS * sections[name].area * (sections[name].depth or 0.5)
     return [*table, SectionStrength.from_keys({"section": name, "moment": float(f"{moment:.2g}")})]
 
@@ -87,20 +120,29 @@ def _with_next_section(table: tuple[SectionStrength, ...], keys: Keys) -> list[S
 HingeHardening = Annotated[
     float,
     Number(
-        "Hinge hardening", "A member's stiffness after both ends yield, over that before.", PERCENT, at_least=0, below=1
+        "Hinge post-yield ratio",
+        "This is a member's stiffness after both ends yield, as a share of that before. It is usually 3 %.",
+        PERCENT,
+        at_least=0,
+        below=1,
+        rare=True,
     ),
 ]
 PlasticMoments = Annotated[
     tuple[SectionStrength, ...] | None,
     PartList(
-        "Plastic moments", "By section, as for concrete members.", SectionStrength, pasted_strengths, _with_next_section
+        "Plastic moments",
+        "Give them by section, as for concrete members.",
+        SectionStrength,
+        pasted_strengths,
+        _with_next_section,
     ),
 ]
 YieldStrength = Annotated[
     float | None,
     Number(
         "Yield strength",
-        "The steel's expected one. It puts hinges at the members' ends.",
+        "The steel's expected yield strength puts hinges at the members' ends. Empty means that it makes none.",
         STRENGTH,
         at_least=5e7,
         at_most=2e9,
@@ -119,9 +161,15 @@ def check_table(table: tuple[SectionStrength, ...] | None, sections: Iterable[st
     for row, name in zip(table or (), names, strict=True):
         if name not in known:
             hint = suggest(row.section, known.values())
-            raise ValueError(f'plastic_moments has the section "{row.section}", which no member has; {hint}')
+            raise ValueError(
+                message(
+                    'plastic_moments has the section "{section}", which no member has; {hint}',
+                    section=row.section,
+                    hint=hint,
+                )
+            )
         if names.count(name) > 1:
-            raise ValueError(f'plastic_moments lists the section "{row.section}" twice')
+            raise ValueError(message('plastic_moments lists the section "{section}" twice', section=row.section))
 
 
 class Strength(NamedTuple):
@@ -144,7 +192,7 @@ def steel_strength(shape: Section, yield_strength: float, axial: float | None) -
     """Z·Fy. A column has an `axial` force, for which it is reduced (AISC 360, H1-1). Raises ValueError if crushed."""
     share = abs(axial or 0) / (shape.area * yield_strength)
     if share >= 1:
-        raise ValueError(f"yields under gravity alone, with {share:.3g} times its squash load")
+        raise ValueError(message("yields under gravity alone, with {share:.3g} times its squash load", share=share))
     strong, weak = (each * yield_strength * min(1 - share / 2, 9 / 8 * (1 - share)) for each in shape.plastic_moduli)
     return Strength(strong, strong, 0.0 if axial is None else weak)
 

@@ -106,7 +106,7 @@ def test_the_workbook_has_whole_numbers_in_the_user_s_units(damped, tmp_path):
     tables = sheets(tmp_path / "w.xlsx")
     top = tables["history: Peaks of A: Dampers, EC"][0]
     assert (top["Storey"], top["Displacement (in)"]) == (4, approx(roof(damped.results["history"]) / 0.0254, rel=1e-14))
-    assert tables["Model: Viscous damper D"][0]["Coefficient (kip·s/in)"] == approx(4e6 * 0.0254 / 4448.2216)
+    assert tables["Model: Viscous damper D"][0]["Damping coefficient, C (kip·s/in)"] == approx(4e6 * 0.0254 / 4448.2216)
 
 
 def test_a_history_is_written_with_every_sample(damped, tmp_path):

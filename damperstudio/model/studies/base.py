@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
 
+from damperstudio.language import message
 from damperstudio.model import library
 from damperstudio.model.basis import FEWEST_FOR_A_MEAN, Basis, takes_pairs
 from damperstudio.model.buildings import Building, HasBuildings
@@ -32,33 +33,75 @@ _LIMITS = ("drift_limit", "beam_rotation_limit", "column_rotation_limit")
 
 Condensation = Annotated[
     str,
-    Choice("Condensation", "Static ignores how a frame's members give under a dashpot's force.", ("exact", "static")),
+    Choice(
+        "Frame condensation",
+        "Static ignores how a frame's members give under a dashpot's force. Exact allows for it.",
+        ("exact", "static"),
+        rare=True,
+    ),
 ]
 
 AccelerationLimit = Annotated[
-    float | None, Number("Comfort limit", "The floor acceleration to hold results against.", ACCELERATION, above=0)
+    float | None,
+    Number(
+        "Comfort limit",
+        "Floor accelerations are checked against this. Empty means that they are not checked.",
+        ACCELERATION,
+        above=0,
+        rare=True,
+    ),
 ]
 DriftLimit = Annotated[
-    float | None, Number("Drift limit", "The drift ratio to hold results against.", PERCENT, above=0, below=1)
+    float | None,
+    Number(
+        "Allowable drift",
+        "Storey drift ratios are checked against this, usually 1 to 2 %. Empty takes the design basis's, "
+        "if there is one.",
+        PERCENT,
+        above=0,
+        below=1,
+    ),
 ]
 Components = Annotated[
     str,
     Choice(
-        "Components", "In pairs, each second record shakes at right angles to the one before it.", ("single", "pairs")
+        "Record components",
+        "In pairs, each second record shakes at right angles to the one before it.",
+        ("single", "pairs"),
+        rare=True,
     ),
 ]
 AtLevel = Annotated[
     str | None,
-    Option("Earthquake level", "Scales the suite to this level of the design basis. By default, records are as given."),
+    Option(
+        "Earthquake level",
+        "The suite is scaled to this level of the design basis. By default, records are run as given.",
+    ),
 ]
-Bounds = Annotated[bool, Flag("Bounds", "Run each damper at its upper and lower bound too, and take the worst.")]
+Bounds = Annotated[
+    bool,
+    Flag("Upper and lower bounds", "Each damper is also run at its upper and lower bound, and the worst is taken."),
+]
 ModeCount = Annotated[
-    int | None, Number("Modes", "Use this many, the largest residue share first. Empty: all.", at_least=1, whole=True)
+    int | None,
+    Number(
+        "Number of modes",
+        "This many modes are used, those with the largest residue share first. Empty uses all.",
+        at_least=1,
+        whole=True,
+        rare=True,
+    ),
 ]
 Participation = Annotated[
     float | None,
     Number(
-        "Or residue share", "Use modes until theirs passes this. It is not a mass ratio.", PERCENT, above=0, at_most=1
+        "Target residue share",
+        "Modes are used until their residue share, which is not a mass ratio, passes this. "
+        "Giving it clears the number of modes.",
+        PERCENT,
+        above=0,
+        at_most=1,
+        rare=True,
     ),
 ]
 
@@ -66,8 +109,15 @@ Participation = Annotated[
 def too_few_for_a_mean(count: int, paired: bool = False) -> Iterator[str]:
     if 0 < count < FEWEST_FOR_A_MEAN:
         yield (
-            f"it takes a mean over {'pairs of ' * paired}records, and has only {count}; "
-            f"codes design for the mean response of {FEWEST_FOR_A_MEAN} or more, and for the worst of fewer"
+            message(
+                "it takes a mean over pairs of records, and has only {count}; "
+                "codes design for the mean response of {fewest} or more, and for the worst of fewer"
+                if paired
+                else "it takes a mean over records, and has only {count}; "
+                "codes design for the mean response of {fewest} or more, and for the worst of fewer",
+                count=count,
+                fewest=FEWEST_FOR_A_MEAN,
+            )
         )
 
 
@@ -124,18 +174,31 @@ class Study(Item):
     package: ClassVar[str] = "analysis"
     live: ClassVar[bool] = True
     keeps_best: ClassVar[bool] = False
-    adoption: ClassVar[str] = "Keep as a scheme"
+    adoption: ClassVar[str] = message("Keep as a scheme")
 
     scheme: Annotated[
-        str | None, Reference("Scheme", "The layout of dampers. By default the proposed one, or the first.", "scheme")
+        str | None,
+        Reference(
+            "Scheme", "This layout of dampers is analysed. By default it is the proposed one, or the first.", "scheme"
+        ),
     ] = None
-    direction: Annotated[str, Choice("Direction", "The plan axis along which the ground moves.", ("x", "y"))] = "x"
+    direction: Annotated[str, Choice("Direction", "The ground moves along this plan axis.", ("x", "y"))] = "x"
     angle: Annotated[
-        float, Number("Turned by", "Turns the shaking anticlockwise from that axis.", ANGLE, at_least=-360, at_most=360)
+        float,
+        Number(
+            "Angle of incidence",
+            "The shaking is turned anticlockwise from that axis by this angle.",
+            ANGLE,
+            at_least=-360,
+            at_most=360,
+            rare=True,
+        ),
     ] = 0.0
     records: Annotated[
         tuple[str, ...] | None,
-        References("Records", "The ground motions. By default the suite, or else all.", "record"),
+        References(
+            "Records", "These ground motions are run. By default they are the suite, or else all records.", "record"
+        ),
     ] = None
 
     @property
@@ -211,11 +274,14 @@ class Study(Item):
         records, paired, taken = self.records_in(model), self.is_paired(model), self.inherited(model)
         if model.basis and not self.uses_basis(model) and any(taken.get(key) for key in _LIMITS):
             yield (
-                f'it is held against the limits of level "{model.basis.design_level.name}", but its records are not '
-                "scaled to that level; give it a level, or limits of its own"
+                message(
+                    'it is held against the limits of level "{name}", but its records are not scaled to that level; '
+                    "give it a level, or limits of its own",
+                    name=model.basis.design_level.name,
+                )
             )
         if model.basis and model.basis.mass_shift and paired and self.level_in(model):
-            yield "it does not shift the mass as the design basis asks, so the check's demands may be larger"
+            yield message("it does not shift the mass as the design basis asks, so the check's demands may be larger")
         if model.basis and self.uses_basis(model):
             if self.buildings_in(model) and not model.basis.takes_the_worst(len(records) // (1 + paired)):
                 yield from too_few_for_a_mean(len(records) // (1 + paired), paired)
@@ -224,7 +290,11 @@ class Study(Item):
         for first, second in zip(records[::2], records[1::2], strict=False) if paired else ():
             one, other = library.entry_of(first), library.entry_of(second)
             if one and other and one.recording != other.recording:
-                yield f'it pairs "{first.name}" with "{second.name}", which are not components of one recording'
+                yield message(
+                    'it pairs "{first}" with "{second}", which are not components of one recording',
+                    first=first.name,
+                    second=second.name,
+                )
 
     def adopted(self, model: AnyModel, proposal: ModelView) -> tuple[AnyModel, Ref]:
         """The model with one of the result's proposals taken in, and what to select. Here, as a new scheme."""
@@ -240,16 +310,16 @@ class Study(Item):
     def lacks(self, model: ModelView) -> str | None:
         """Why it cannot run yet. A model under construction may lack things, so this is no fault of the model."""
         if not model.buildings:
-            return "needs a building, and the project has none"
+            return message("needs a building, and the project has none")
         if "records" not in self.unused and not model.records:
-            return "needs a record, and the project has none"
+            return message("needs a record, and the project has none")
         if self.uses_basis(model) and model.basis is None:
-            return "needs a design basis, and the project has none"
+            return message("needs a design basis, and the project has none")
         return self.unpaired(model)
 
     def unpaired(self, model: ModelView) -> str | None:
         if self.is_paired(model) and (count := len(self.records_in(model))) % 2:
-            return f"needs an even number of records to take them in pairs, and has {count}"
+            return message("needs an even number of records to take them in pairs, and has {count}", count=count)
         return None
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
@@ -271,7 +341,11 @@ class Study(Item):
             and model.buildings
             and not any(self.direction in building.axes for building in model.buildings)
         ):
-            raise ValueError(f'direction cannot be "{self.direction}": shear buildings move along x only')
+            raise ValueError(
+                message(
+                    'direction cannot be "{direction}": shear buildings move along x only', direction=self.direction
+                )
+            )
 
 
 class LinearStudy(Study):
@@ -279,10 +353,22 @@ class LinearStudy(Study):
 
     drift_ratio: Annotated[
         float,
-        Number("At drift", "The drift ratio at which nonlinear devices are linearised.", PERCENT, above=0, below=1),
+        Number(
+            "Linearised at drift",
+            "Nonlinear devices are linearised at this storey drift ratio, usually 0.5 to 1 %.",
+            PERCENT,
+            above=0,
+            below=1,
+        ),
     ] = 0.005
     yielding: Annotated[
-        str, Choice("Yielding storeys", "Whether they stay elastic, or are linearised too.", ("elastic", "equivalent"))
+        str,
+        Choice(
+            "Yielding storeys",
+            "Storeys that can yield either stay elastic, or are linearised too.",
+            ("elastic", "equivalent"),
+            rare=True,
+        ),
     ] = "elastic"
     condensation: Condensation = "exact"
 

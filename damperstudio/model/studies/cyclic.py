@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import Ref
 from damperstudio.model.fields import Flag, Number, Numbers, Reference
@@ -42,31 +43,45 @@ class CyclicStudy(Study):
         "equivalent_coefficient": "N*s/m",
     }
 
-    damper: Annotated[str, Reference("Damper", "The entry whose device is tested, with its brace.", "damper")]
+    damper: Annotated[str, Reference("Damper", "One device of this damper is tested, with its brace.", "damper")]
     level: Annotated[
-        int | None, Number("At level", "The storey or floor of that device. Empty: the first.", at_least=1, whole=True)
+        int | None,
+        Number("Storey or floor", "The device here is tested. Empty takes the first.", at_least=1, whole=True),
     ] = None
     amplitudes: Annotated[
-        tuple[float, ...], Numbers("Amplitudes", "Of sine waves from zero, in turn.", LENGTH, above=0)
+        tuple[float, ...],
+        Numbers("Amplitudes", "Sine waves of these amplitudes are applied in turn, from zero.", LENGTH, above=0),
     ]
-    cycles: Annotated[int, Number("Cycles", "At each amplitude.", at_least=1, whole=True)]
-    frequency: Annotated[float, Number("Frequency", "Of the sine waves.", FREQUENCY, above=0)]
+    cycles: Annotated[
+        int, Number("Cycles", "This many cycles are run at each amplitude, usually 3 to 5.", at_least=1, whole=True)
+    ]
+    frequency: Annotated[
+        float,
+        Number("Frequency", "The sine waves have this frequency, usually the building's first.", FREQUENCY, above=0),
+    ]
     measured: Annotated[
-        Series | None, SeriesSpec("Measured loop", "Force against deformation, with time if rate matters.", _LOOP, 10)
+        Series | None,
+        SeriesSpec("Measured loop", "Import a test's force against deformation, with time if rate matters.", _LOOP, 10),
     ] = None
-    fit: Annotated[bool, Flag("Fit", "Fit the device's properties to the measured loop.")] = True
+    fit: Annotated[bool, Flag("Fit to the loop", "The device's properties are fitted to the measured loop.")] = True
 
     @classmethod
     def starter_keys(cls, model: ModelView) -> dict[str, Any]:
         if not model.dampers:
-            raise ValueError("needs a damper to test: add one first")
+            raise ValueError(message("needs a damper to test: add one first"))
         return {"damper": model.dampers[0].name, "amplitudes": [0.005, 0.01, 0.02], "cycles": 3, "frequency": 1}
 
     def check(self) -> None:
         if self.cycles * len(self.amplitudes) > _MOST_CYCLES:
-            raise ValueError(f"has {self.cycles * len(self.amplitudes)} cycles in all, and the limit is {_MOST_CYCLES}")
+            raise ValueError(
+                message(
+                    "has {count} cycles in all, and the limit is {limit}",
+                    count=self.cycles * len(self.amplitudes),
+                    limit=_MOST_CYCLES,
+                )
+            )
         if self.measured and not (np.ptp(self.measured["deformation"]) and np.ptp(self.measured["force"])):
-            raise ValueError("measured has a force or a deformation that never changes")
+            raise ValueError(message("measured has a force or a deformation that never changes"))
 
     def dampers_in(self, model: ModelView) -> tuple[Damper, ...]:
         return (model.damper(self.damper),)
@@ -77,9 +92,13 @@ class CyclicStudy(Study):
         return next((int(p) for p in np.flatnonzero(damper.present()) if self.level in (None, damper.levels[p])), None)
 
     def lacks(self, model: ModelView) -> str | None:
-        if self.place_in(model) is None:
-            return f'needs a device, and "{self.damper}" has none' + (f" at level {self.level}" if self.level else "")
-        return None
+        if self.place_in(model) is not None:
+            return None
+        if self.level:
+            return message(
+                'needs a device, and "{damper}" has none at level {level}', damper=self.damper, level=self.level
+            )
+        return message('needs a device, and "{damper}" has none', damper=self.damper)
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
         return super().irrelevant_in(model) + ("fit",) * (self.measured is None)

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from damperstudio.language import message
 from damperstudio.model.fields import Choice, Number, Numbers, Reference
 from damperstudio.model.studies.base import LINEAR_UNITS, LinearStudy, ModelView
 from damperstudio.model.units import FREQUENCY
@@ -14,17 +15,23 @@ class FrequencyResponseStudy(LinearStudy):
     result_units = LINEAR_UNITS
 
     excitation: Annotated[
-        str, Choice("Excitation", "Ground acceleration, or a force on a floor.", ("ground", "force"))
+        str, Choice("Excitation", "The input is ground acceleration, or a force on a floor.", ("ground", "force"))
     ] = "ground"
     building: Annotated[
-        str | None, Reference("Building", "That the force acts on. By default, the first.", "building")
+        str | None, Reference("Building", "The force acts on this building. By default it is the first.", "building")
     ] = None
     floor: Annotated[
-        int | None, Number("Floor", "That the force acts on. Empty: the roof.", at_least=1, whole=True)
+        int | None, Number("Floor", "The force acts on this floor. Empty means the roof.", at_least=1, whole=True)
     ] = None
     frequencies: Annotated[
         tuple[float, ...] | None,
-        Numbers("Frequencies", "Empty gives a grid that finds every peak.", FREQUENCY, above=0),
+        Numbers(
+            "Frequencies",
+            "The response is found at these. Empty gives a grid that finds every peak.",
+            FREQUENCY,
+            above=0,
+            rare=True,
+        ),
     ] = None
 
     def loaded_floor(self, model: ModelView) -> tuple[str, int]:
@@ -42,7 +49,7 @@ class FrequencyResponseStudy(LinearStudy):
             name, floor = self.loaded_floor(model)
             model.building(name).check_place("floor", floor, self.direction)
             if self.angle:
-                raise ValueError("angle is for ground motion; a force acts along its direction")
+                raise ValueError(message("angle is for ground motion; a force acts along its direction"))
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
         return super().irrelevant_in(model) + (("building", "floor") if self.excitation == "ground" else ("angle",))

@@ -15,9 +15,14 @@ class FrictionDesignStudy(CapacityStudy):
     title = "Friction design"
     package = "design"
 
-    target_displacement: Annotated[float, Number("Target", "The mean peak displacement of the roof.", LENGTH, above=0)]
+    target_displacement: Annotated[
+        float, Number("Target displacement", "The roof's mean peak displacement is held to this.", LENGTH, above=0)
+    ]
     linearisation: Annotated[
-        str, Choice("Linearisation", "Of the yielding building's period and damping.", LINEARISATIONS)
+        str,
+        Choice(
+            "Linearisation", "This method gives the yielding building's equivalent period and damping.", LINEARISATIONS
+        ),
     ] = "atc55"
 
     @classmethod

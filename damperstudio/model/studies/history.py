@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.fields import MAX_STOREYS, Choice, Number, Reference
 from damperstudio.model.records import Record
 from damperstudio.model.series import Series, SeriesColumn, SeriesSpec
@@ -45,14 +46,21 @@ class HistoryStudy(Study):
     }
 
     keep: Annotated[
-        str, Choice("Keep", "Whole histories, or peaks alone, which take less memory.", ("histories", "peaks"))
+        str,
+        Choice(
+            "Results to keep",
+            "Keep whole histories, or only peaks, which take less memory.",
+            ("histories", "peaks"),
+            rare=True,
+        ),
     ] = "histories"
     baseline: Annotated[
         str,
         Choice(
             "Compare with",
-            "Whether the bare building is run too. With auto, it is when histories are kept.",
+            "The bare building can be run too. With auto, it is run when histories are kept.",
             ("auto", "bare", "none"),
+            rare=True,
         ),
     ] = "auto"
     level: AtLevel = None
@@ -62,16 +70,36 @@ class HistoryStudy(Study):
     condensation: Condensation = "exact"
     forces: Annotated[
         Series | None,
-        SeriesSpec("Floor forces", "Time, and the force on each loaded floor, in place of the records.", _FORCES),
+        SeriesSpec(
+            "Floor forces",
+            "Import time, and the force on each loaded floor. They take the place of the records.",
+            _FORCES,
+            rare=True,
+        ),
     ] = None
-    building: Annotated[str | None, Reference("Forces act on", "By default, the first building.", "building")] = None
+    building: Annotated[
+        str | None, Reference("Forces act on", "The forces load this building. By default it is the first.", "building")
+    ] = None
     acceleration_limit: AccelerationLimit = None
     beam_rotation_limit: Annotated[
         float | None,
-        Number("Beam hinge limit", "The plastic rotation to hold beams against.", ROTATION, above=0, below=1),
+        Number(
+            "Allowable beam rotation",
+            "Beams' plastic rotations are checked against this. Empty takes the design basis's, if it has one.",
+            ROTATION,
+            above=0,
+            below=1,
+        ),
     ] = None
     column_rotation_limit: Annotated[
-        float | None, Number("Column hinge limit", "The same for columns.", ROTATION, above=0, below=1)
+        float | None,
+        Number(
+            "Allowable column rotation",
+            "Columns' plastic rotations are checked against this. Empty takes the design basis's, if it has one.",
+            ROTATION,
+            above=0,
+            below=1,
+        ),
     ] = None
     modes: ModeCount = None
     participation: Participation = None
@@ -91,13 +119,13 @@ class HistoryStudy(Study):
         super().check_in(model)
         if self.forces and model.buildings:
             if not self.loaded_floors:
-                raise ValueError("forces has no column for a floor, such as floor_1")
+                raise ValueError(message("forces has no column for a floor, such as floor_1"))
             model.building(self.building or model.buildings[0].name).check_place(
                 "floor", max(self.loaded_floors), self.direction
             )
             steps = np.diff(self.forces["time"])
             if np.ptp(steps) > 0.02 * steps.mean():
-                raise ValueError("forces must be at evenly spaced times")
+                raise ValueError(message("forces must be at evenly spaced times"))
 
     def records_in(self, model: ModelView) -> tuple[Record, ...]:
         return () if self.forces else super().records_in(model)
@@ -111,9 +139,13 @@ class HistoryStudy(Study):
     def lacks(self, model: ModelView) -> str | None:
         if self.forces and model.buildings:
             for_records = self.modes or self.participation or self.angle or self.components == "pairs"
-            return "needs records, not floor forces, for an angle, pairs or dominant modes" if for_records else None
+            return (
+                message("needs records, not floor forces, for an angle, pairs or dominant modes")
+                if for_records
+                else None
+            )
         if (self.modes or self.participation) and not self._is_linear(model):
-            return "needs a linear scheme to use only some modes"
+            return message("needs a linear scheme to use only some modes")
         return super().lacks(model)
 
     def _is_linear(self, model: ModelView) -> bool:

@@ -1,5 +1,6 @@
 """What the dampers do to the members, the supports and their own connections."""
 
+from damperstudio.language import message
 from damperstudio.model.studies.base import AtLevel, ModelView
 from damperstudio.model.studies.suite import SuiteStudy
 
@@ -28,5 +29,5 @@ class MembersStudy(SuiteStudy):
 
     def lacks(self, model: ModelView) -> str | None:
         if model.buildings and not any(building.has_members for building in model.buildings):
-            return "needs a frame or an imported building, which have members"
+            return message("needs a frame or an imported building, which have members")
         return super().lacks(model)

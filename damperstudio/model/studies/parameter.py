@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self, cast
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError, Ref, suggest
 from damperstudio.model.fields import (
@@ -45,21 +46,51 @@ class ParameterStudy(SuiteStudy):
     kind = "parameter"
     title = "Parameter study"
     alternatives = ("damper", "building", "record")
+    rare_keys = ("combine", "bounds", "direction")
     result_units = LINEAR_UNITS
 
     damper: Annotated[
-        str | None, Reference("Vary damper", "With none of these, every record varies.", "damper", "(none)")
+        str | None,
+        Reference(
+            "Damper to vary",
+            "A property of this damper varies. With no damper, building or record named, every record varies.",
+            "damper",
+            message("(none)"),
+        ),
     ] = None
-    building: Annotated[str | None, Reference("Or building", "The one that varies.", "building", "(none)")] = None
-    record: Annotated[str | None, Reference("Or record", "The one that varies.", "record", "(none)")] = None
-    key: Annotated[str | None, Option("Number", "Which of its numbers. By default, its size or scale.")] = None
+    building: Annotated[
+        str | None,
+        Reference(
+            "Building to vary",
+            "A property of this building varies, in place of a damper's.",
+            "building",
+            message("(none)"),
+        ),
+    ] = None
+    record: Annotated[
+        str | None,
+        Reference(
+            "Record to vary", "A property of this record varies, in place of a damper's.", "record", message("(none)")
+        ),
+    ] = None
+    key: Annotated[
+        str | None,
+        Option("Property to vary", "This property takes each value in turn. By default it is the size, mass or scale."),
+    ] = None
     level: Annotated[
-        int | None, Number("Only at level", "One storey or floor. Empty: all.", at_least=1, whole=True)
+        int | None,
+        Number(
+            "Only in storey",
+            "It varies in just this storey or floor. Empty means all.",
+            at_least=1,
+            whole=True,
+            rare=True,
+        ),
     ] = None
-    by: Annotated[str, Choice("Values are", "Factors on it as it is, or its values.", ("factors", "values"))] = (
-        "factors"
-    )
-    values: Annotated[tuple[float, ...], Numbers("Values", "One run of the suite for each.", borrowed)] = (
+    by: Annotated[
+        str, Choice("Values are", "The values either multiply the property, or replace it.", ("factors", "values"))
+    ] = "factors"
+    values: Annotated[tuple[float, ...], Numbers("Values", "The suite is run once for each value.", borrowed)] = (
         0.25, 0.5, 0.75, 1.0, 1.5, 2.0,
     )  # fmt: skip
 
@@ -80,7 +111,11 @@ class ParameterStudy(SuiteStudy):
 
     def check(self) -> None:
         if len(self.values) > _MOST_VALUES:
-            raise ValueError(f"values has {len(self.values)} entries, and the limit is {_MOST_VALUES}")
+            raise ValueError(
+                message(
+                    "values has {count} entries, and the limit is {limit}", count=len(self.values), limit=_MOST_VALUES
+                )
+            )
 
     def scheme_in(self, model: ModelView) -> str:
         return model.damper(self.damper).scheme if self.damper else super().scheme_in(model)
@@ -114,10 +149,11 @@ class ParameterStudy(SuiteStudy):
 
     def label_in(self, model: ModelView) -> str:
         """What varies, in words."""
-        owner = self.damper or self.building or self.record or "the records"
-        return f"{self.key_in(model).replace('_', ' ').replace('.', ' ')} of {owner}" + (
-            f" at level {self.level}" if self.level else ""
-        )
+        owner = self.damper or self.building or self.record or message("the records")
+        number = self.key_in(model).replace("_", " ").replace(".", " ")
+        if self.level:
+            return message("{number} of {owner} at level {level}", number=number, owner=owner, level=self.level)
+        return message("{number} of {owner}", number=number, owner=owner)
 
     def keys_in(self, model: ModelView) -> Keys:
         return {**vars(self), "options": list(self.options(model)), "dimension": self.dimension_in(model)}
@@ -128,15 +164,17 @@ class ParameterStudy(SuiteStudy):
     def lacks(self, model: ModelView) -> str | None:
         key, options = self.key_in(model), self.options(model)
         if key not in options:
-            return f'needs a number to vary, and "{key}" is not one; {suggest(key, options)}'
+            return message(
+                'needs a number to vary, and "{key}" is not one; {hint}', key=key, hint=suggest(key, options)
+            )
         if self.record and model.record(self.record) not in self.records_in(model):
-            return f'needs record "{self.record}" among its records'
+            return message('needs record "{record}" among its records', record=self.record)
         if self.level and not (
             isinstance(options[key], ByLevel) and self.level in levels_of(vars(self.targets(model)[0]))
         ):
-            return f"needs a number that has a value at level {self.level}"
+            return message("needs a number that has a value at level {level}", level=self.level)
         if self.by == "values" and self.values == type(self).model_fields["values"].default:
-            return "needs its values: those that it starts with are factors"
+            return message("needs its values: those that it starts with are factors")
         return super().lacks(model)
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
@@ -151,12 +189,15 @@ class ParameterStudy(SuiteStudy):
             changed = {item.ref: self._set(item, key.split("."), value) for item in targets}
             model = inputs.with_items(changed.get(item.ref, item) for item in inputs.all_items())
             if self.by == "factors" and value != 1 and _spread_keys(model) == _spread_keys(inputs):
-                raise ValueError('it is zero, so a factor changes nothing; use by = "values"')
+                raise ValueError(message('it is zero, so a factor changes nothing; use by = "values"'))
             for item in (*model.buildings, *model.dampers, *model.records):
                 item.check_in(model)
         except (ValueError, InputError) as error:
-            cause = error.cause if isinstance(error, InputError) else error
-            raise InputError(f"The {self.label_in(inputs)}", f"cannot be varied to {value:g}: {cause}") from None
+            cause = error.cause if isinstance(error, InputError) else str(error)
+            raise InputError(
+                message("The {varied}", varied=self.label_in(inputs)),
+                message("cannot be varied to {value:g}: {cause}", value=value, cause=cause),
+            ) from None
         return model
 
     def _set(self, part: Any, path: list[str], value: float) -> Any:
@@ -173,7 +214,7 @@ class ParameterStudy(SuiteStudy):
         if isinstance(part, Damper) and key == _SIZE:
             sizes = spread(self._at_levels(part, getattr(part, part.sized[0]), value), len(part.levels))
             if len(part.sized) > 1 and not part.each(part.sized[0]).any():
-                raise ValueError("it has no size in any storey to keep its other properties in proportion to")
+                raise ValueError(message("it has no size in any storey to keep its other properties in proportion to"))
             return part.resized(sizes).replace()
         if isinstance(part, Record) and key in part.alternatives:
             now = part.factor * (part.processed.peak if key == "pga" else 1)
@@ -184,14 +225,14 @@ class ParameterStudy(SuiteStudy):
         if self.by == "values":
             return value
         if old is None:
-            raise ValueError('it has no value for a factor to multiply; use by = "values"')
+            raise ValueError(message('it has no value for a factor to multiply; use by = "values"'))
         return old * value
 
     def _at_levels(self, part: Part, old: Any, value: float) -> Any:
         if not self.level:
             return tuple(self._new(each, value) for each in old) if isinstance(old, tuple) else self._new(old, value)
         if old is None:
-            raise ValueError("it has no value at the other levels")
+            raise ValueError(message("it has no value at the other levels"))
         levels = levels_of(vars(part))
         values = spread(old, len(levels))
         return tuple(

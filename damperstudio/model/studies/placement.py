@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.fields import Choice, Flag, Number, References
 from damperstudio.model.psd import PSD, WhiteNoise
@@ -11,11 +12,6 @@ from damperstudio.model.studies.spectrum import ModalStudy
 from damperstudio.model.units import PERCENT
 
 METHODS = ("spectrum", "random", "index", "history")
-_METHOD_HELP = (
-    "Where drift is largest: by spectrum, by random response, or all at once by the bare building's. "
-    "Or by exact histories, with swaps."
-)
-_DRIFT_HELP = "Combine each mode's drift, or take the difference of combined displacements, which hides higher modes."
 
 
 class PlacementStudy(ModalStudy):
@@ -32,35 +28,80 @@ class PlacementStudy(ModalStudy):
     }
 
     dampers: Annotated[
-        tuple[str, ...], References("Dampers", "Entries added together. Their storeys are the candidates.", "damper")
+        tuple[str, ...],
+        References("Dampers", "These dampers are added together. Their storeys are the candidates.", "damper"),
     ]
-    method: Annotated[str, Choice("Method", _METHOD_HELP, METHODS)] = "spectrum"
-    number: Annotated[int | None, Number("How many", "Stop after this many.", at_least=1, at_most=500, whole=True)] = (
-        None
-    )
+    method: Annotated[
+        str,
+        Choice(
+            "Method",
+            "Dampers go where drift is largest: by spectrum, by random response, "
+            "or all at once by the bare building's index. History uses exact runs, with swaps.",
+            METHODS,
+        ),
+    ] = "spectrum"
+    number: Annotated[
+        int | None,
+        Number(
+            "Number to place",
+            "Placing stops after this many. Empty goes on to the allowable drift.",
+            at_least=1,
+            at_most=500,
+            whole=True,
+        ),
+    ] = None
     drift_limit: Annotated[
-        float | None, Number("Drift limit", "Stop when the drift ratio is within this.", PERCENT, above=0, below=1)
+        float | None,
+        Number(
+            "Allowable drift",
+            "Placing stops when the drift ratio is within this. Empty goes on to the number to place.",
+            PERCENT,
+            above=0,
+            below=1,
+        ),
     ] = None
     repeat: Annotated[
-        int, Number("Most to a storey", "How often a storey may be chosen.", at_least=1, at_most=20, whole=True)
+        int,
+        Number(
+            "Maximum per storey",
+            "A storey may be chosen this many times.",
+            at_least=1,
+            at_most=20,
+            whole=True,
+            rare=True,
+        ),
     ] = 1
-    drift_from: Annotated[str, Choice("Drift from", _DRIFT_HELP, ("modes", "displacements"))] = "modes"
+    drift_from: Annotated[
+        str,
+        Choice(
+            "Drift from",
+            "Either each mode's drift is combined, or the combined displacements are subtracted, "
+            "which hides higher modes.",
+            ("modes", "displacements"),
+            rare=True,
+        ),
+    ] = "modes"
     psd: Annotated[WhiteNoise | None, PSD] = None
-    compare: Annotated[bool, Flag("Compare", "Run the paper's three methods, and score each by exact histories.")] = (
-        False
-    )
+    compare: Annotated[
+        bool,
+        Flag(
+            "Compare methods",
+            "The spectrum, random and index methods are all run, and each is scored by exact histories.",
+            rare=True,
+        ),
+    ] = False
 
     @classmethod
     def starter_keys(cls, model: ModelView) -> dict[str, Any]:
         damper = next((d for d in model.dampers if isinstance(d, StoreyDamper) and d.storeys), None)
         if damper is None:
-            raise ValueError("needs a damper entry whose storeys are the candidates: add one first")
+            raise ValueError(message("needs a damper entry whose storeys are the candidates: add one first"))
         number = max(len(damper.levels) // 2, 1)
         return {"dampers": [damper.name], "direction": damper.direction, "number": number, "compare": True}
 
     def check(self) -> None:
         if self.number is None and self.drift_limit is None:
-            raise ValueError("needs a number or a drift_limit to stop at")
+            raise ValueError(message("needs a number or a drift_limit to stop at"))
 
     def dampers_in(self, model: ModelView) -> tuple[Damper, ...]:
         """The entries to place, and any others of their schemes, which stay as they are."""
@@ -83,10 +124,14 @@ class PlacementStudy(ModalStudy):
     def lacks(self, model: ModelView) -> str | None:
         entries = [model.damper(name) for name in self.dampers]
         if any(entry.level_key != "storeys" for entry in entries) or len({entry.building for entry in entries}) > 1:
-            return "needs dampers that are all in the storeys of one building"
+            return message("needs dampers that are all in the storeys of one building")
         if (self.number or 1) > (room := self.repeat * len(self.candidates(model))):
-            return f"needs room for {self.number or 1}, and its dampers' storeys have room for {room}"
+            return message(
+                "needs room for {count}, and its dampers' storeys have room for {room}",
+                count=self.number or 1,
+                room=room,
+            )
         if self.method == "random" and self.psd is None:
-            return "needs a psd for the random method"
+            return message("needs a psd for the random method")
         by_records = self.scored or (self.method != "random" and not self.design_spectrum)
-        return "needs a record, and the project has none" if by_records and not model.records else None
+        return message("needs a record, and the project has none") if by_records and not model.records else None

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.design_spectra import DESIGN_SPECTRUM, DesignSpectrum
 from damperstudio.model.fields import Number, Reference
@@ -26,13 +27,13 @@ class CapacityStudy(Study):
         "effective_mass": "kg",
     }
 
-    building: Annotated[str, Reference("Building", "It is taken bare.", "building")]
+    building: Annotated[str, Reference("Building", "This building is pushed, with no dampers.", "building")]
     design_spectrum: Annotated[DesignSpectrum | None, DESIGN_SPECTRUM] = None
 
     @classmethod
     def starter_keys(cls, model: ModelView) -> dict[str, Any]:
         if not model.buildings:
-            raise ValueError("needs a building: add one first")
+            raise ValueError(message("needs a building: add one first"))
         return {"building": model.buildings[0].name}
 
     def buildings_in(self, model: ModelView) -> tuple[Building, ...]:
@@ -53,7 +54,8 @@ class PushoverStudy(CapacityStudy):
     title = "Pushover"
 
     target_displacement: Annotated[
-        float | None, Number("Push to", "Of the roof. Empty means 1.5 % of the height.", LENGTH, above=0)
+        float | None,
+        Number("Target displacement", "The roof is pushed this far. Empty means 1.5 % of the height.", LENGTH, above=0),
     ] = None
 
     def lacks(self, model: ModelView) -> str | None:

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from damperstudio.language import message
 from damperstudio.model.fields import Reference
 from damperstudio.model.item import Nested
 from damperstudio.model.psd import PSD, ForceSpectrum, KanaiTajimi, WhiteNoise
@@ -16,9 +17,15 @@ class RandomStudy(LinearStudy):
 
     psd: Annotated[
         WhiteNoise | ForceSpectrum,
-        Nested("Shaking", "A spectral density of ground motion or force.", (*PSD.kinds, ForceSpectrum)),
+        Nested(
+            "Input spectral density",
+            "This is the spectral density of ground motion, or of floor forces.",
+            (*PSD.kinds, ForceSpectrum),
+        ),
     ]
-    building: Annotated[str | None, Reference("Forces act on", "By default, the first building.", "building")] = None
+    building: Annotated[
+        str | None, Reference("Forces act on", "The forces load this building. By default it is the first.", "building")
+    ] = None
     acceleration_limit: AccelerationLimit = None
 
     def lacks(self, model: ModelView) -> str | None:
@@ -26,11 +33,11 @@ class RandomStudy(LinearStudy):
         if isinstance(psd := self.psd, ForceSpectrum) and model.buildings:
             building = model.building(self.building or model.buildings[0].name)
             if len(psd.frequencies) != len(psd.density_per_hz):
-                return "needs as many densities as frequencies"
+                return message("needs as many densities as frequencies")
             if psd.shape and len(psd.shape) != building.storeys:
-                return f"needs a shape with {building.storeys} factors, one for each floor"
+                return message("needs a shape with {storeys} factors, one for each floor", storeys=building.storeys)
             if self.angle or self.direction not in building.axes:
-                return "needs its forces along an axis of the building"
+                return message("needs its forces along an axis of the building")
         return super().lacks(model)
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:

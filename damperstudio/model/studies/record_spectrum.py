@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from damperstudio.language import message
 from damperstudio.model.basis import MEASURES_OF_PAIRS
 from damperstudio.model.buildings import Building
 from damperstudio.model.design_spectra import DESIGN_SPECTRUM, DesignSpectrum
@@ -25,10 +26,18 @@ class RecordSpectrumStudy(Study):
 
     periods: Annotated[
         tuple[float, ...] | None,
-        Numbers("Periods", "Empty gives 120, from 0.02 to 10 s.", TIME, at_least=0, at_most=200),
+        Numbers(
+            "Periods",
+            "The spectra are found at these. Empty gives 120 periods, from 0.02 to 10 s.",
+            TIME,
+            at_least=0,
+            at_most=200,
+            rare=True,
+        ),
     ] = None
     damping_ratios: Annotated[
-        tuple[float, ...], Numbers("Damping", "A spectrum is found at each.", PERCENT, at_least=0, at_most=10)
+        tuple[float, ...],
+        Numbers("Damping ratios", "A spectrum is found at each, usually just 5 %.", PERCENT, at_least=0, at_most=10),
     ] = (0.05,)
     design_spectrum: Annotated[DesignSpectrum | None, DESIGN_SPECTRUM] = None
     components: Components = "single"
@@ -37,4 +46,4 @@ class RecordSpectrumStudy(Study):
         return ()
 
     def lacks(self, model: ModelView) -> str | None:
-        return self.unpaired(model) if model.records else "needs a record, and the project has none"
+        return self.unpaired(model) if model.records else message("needs a record, and the project has none")

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.basis import FEWEST_FOR_A_MEAN, MEASURES_OF_PAIRS, takes_pairs
 from damperstudio.model.buildings import Building
 from damperstudio.model.design_spectra import DESIGN_SPECTRUM, Asce7Spectrum, DesignSpectrum
@@ -14,11 +15,6 @@ from damperstudio.model.item import free_name
 from damperstudio.model.records import Record
 from damperstudio.model.studies.base import AnyModel, Components, ModelView, Study
 from damperstudio.model.units import ACCELERATION, TIME
-
-_METHOD_HELP = (
-    "So that the mean covers the target over the range; to the target at one period; to a peak; by a factor; "
-    "or by reshaping each record until its spectrum matches."
-)
 
 
 class ScalingStudy(Study):
@@ -37,42 +33,90 @@ class ScalingStudy(Study):
     }
 
     source: Annotated[
-        str, Choice("Choose from", "The project's records, or the bundled ones.", ("project", "library"))
+        str,
+        Choice("Choose from", "Records come from the project, or from the program's library.", ("project", "library")),
     ] = "project"
     number: Annotated[
         int | None,
         Number(
-            "How many",
-            "Records, or pairs: those nearest in shape to the target. Empty keeps all.",
+            "Number of records",
+            "This many records, or pairs, are chosen: those nearest in shape to the target. Empty keeps all.",
             at_least=1,
             whole=True,
         ),
     ] = None
     per_earthquake: Annotated[
         int | None,
-        Number("Per earthquake", "The most records, or pairs, of one. Empty: any.", at_least=1, whole=True),
+        Number(
+            "Maximum per earthquake",
+            "At most this many records, or pairs, come from one earthquake. Empty means no limit.",
+            at_least=1,
+            whole=True,
+        ),
     ] = None
     design_spectrum: Annotated[DesignSpectrum | None, DESIGN_SPECTRUM] = None
     period_range: Annotated[
         tuple[float, float] | None,
-        Numbers("Period range", "Where the suite is held against the target.", TIME, above=0, at_most=100, length=2),
+        Numbers(
+            "Scaling period range",
+            "The suite is held against the target between these periods, usually 0.2 and 1.5 times the first. "
+            "Empty takes the design basis's.",
+            TIME,
+            above=0,
+            at_most=100,
+            length=2,
+        ),
     ] = None
     components: Components = "single"
-    measure: Annotated[str, Choice("Spectrum of a pair", "How its two components are made one.", MEASURES_OF_PAIRS)] = (
-        "srss"
-    )
-    method: Annotated[str, Choice("Scale by", _METHOD_HELP, ("range", "period", "pga", "factor", "match"))] = "range"
+    measure: Annotated[
+        str,
+        Choice(
+            "Spectrum of a pair",
+            "The spectra of a pair's two components are combined in this way.",
+            MEASURES_OF_PAIRS,
+            rare=True,
+        ),
+    ] = "srss"
+    method: Annotated[
+        str,
+        Choice(
+            "Scaling method",
+            "Scale so that the mean covers the target over the range, to the target at one period, to a PGA, "
+            "or by a factor. Match reshapes each record to the target.",
+            ("range", "period", "pga", "factor", "match"),
+        ),
+    ] = "range"
     cover: Annotated[
         float | None,
-        Number("Cover", "The least that the mean may be, over the target. Empty means 1, or the basis's.", above=0),
+        Number(
+            "Minimum mean / target",
+            "The suite's mean spectrum must reach this multiple of the target. Empty means 1, or the design basis's.",
+            above=0,
+            rare=True,
+        ),
     ] = None
     period: Annotated[
-        float | None, Number("Period", "Where each record meets the target.", TIME, above=0, at_most=100)
+        float | None,
+        Number(
+            "Scaling period",
+            "Each record meets the target at this period, usually the building's first.",
+            TIME,
+            above=0,
+            at_most=100,
+        ),
     ] = None
-    pga: Annotated[float | None, Number("Peak", "Of each record. Empty takes the target's.", ACCELERATION, above=0)] = (
-        None
-    )
-    factor: Annotated[float, Number("Factor", "On every record as it was read.", above=0)] = 1.0
+    pga: Annotated[
+        float | None,
+        Number(
+            "Scale to PGA",
+            "Each record is scaled to this peak ground acceleration. Empty takes the target's.",
+            ACCELERATION,
+            above=0,
+        ),
+    ] = None
+    factor: Annotated[
+        float, Number("Scale factor", "Every record, as it was read, is multiplied by this.", above=0)
+    ] = 1.0
 
     @classmethod
     def starter_keys(cls, model: ModelView) -> dict[str, Any]:
@@ -90,7 +134,7 @@ class ScalingStudy(Study):
 
     def check(self) -> None:
         if self.period_range and self.period_range[0] >= self.period_range[1]:
-            raise ValueError("period_range must rise")
+            raise ValueError(message("period_range must rise"))
 
     def check_in(self, model: ModelView) -> None:
         """Its direction has no effect."""
@@ -130,13 +174,13 @@ class ScalingStudy(Study):
 
     def lacks(self, model: ModelView) -> str | None:
         if self.method == "period" and self.period is None:
-            return "needs the period to scale at"
+            return message("needs the period to scale at")
         if self.uses_basis(model) and model.basis is None:
-            return "needs a design_spectrum, or a design basis"
+            return message("needs a design_spectrum, or a design basis")
         if not (self.period_range or self.inherited(model).get("period_range") or self.buildings_in(model)):
-            return "needs a period_range"
+            return message("needs a period_range")
         if self.source == "project" and not model.records:
-            return "needs a record, and the project has none"
+            return message("needs a record, and the project has none")
         return self.unpaired(model)
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:

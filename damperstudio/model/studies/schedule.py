@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from damperstudio.language import message
 from damperstudio.model.fields import Flag, Number
 from damperstudio.model.studies.base import LINEAR_UNITS, Bounds, ModelView
 from damperstudio.model.studies.suite import SuiteStudy
@@ -15,10 +16,18 @@ class ScheduleStudy(SuiteStudy):
     result_units = {**LINEAR_UNITS, "type": "1", "count": "1", "least_brace_stiffness": "N/m", "period": "s"}
 
     margin: Annotated[
-        float, Number("Margin", "Added to each peak force, stroke and velocity.", PERCENT, at_least=0, at_most=3)
+        float,
+        Number(
+            "Design margin",
+            "This share is added to each peak force, stroke and velocity.",
+            PERCENT,
+            at_least=0,
+            at_most=3,
+        ),
     ] = 0.2
     both_directions: Annotated[
-        bool, Flag("Both directions", "Also shake at right angles, and take the worse for each device.")
+        bool,
+        Flag("Both directions", "The shaking is also run at right angles, and the worse is taken for each device."),
     ] = True
     bounds: Bounds = True
 
@@ -45,5 +54,5 @@ class ScheduleStudy(SuiteStudy):
 
     def lacks(self, model: ModelView) -> str | None:
         if not any(damper.present().any() for damper in self.dampers_in(model)):
-            return "needs a scheme that has devices"
+            return message("needs a scheme that has devices")
         return super().lacks(model)

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.errors import Ref
 from damperstudio.model.fields import Choice, Flag, Keys, Number, Numbers, References, borrowed, stiffness_per_borrowed
@@ -15,14 +16,14 @@ from damperstudio.model.units import ACCELERATION, FORCE, LENGTH, NUMBER, PERCEN
 
 # What can be minimised or limited, beside the total: its words, its dimension, and the key of its limit.
 MEASURES: dict[str, tuple[str, Dimension, str]] = {
-    "peak_drift": ("peak drift", PERCENT, "drift_limit"),
-    "drift_sum": ("sum of drifts", LENGTH, ""),
-    "twist_sum": ("sum of twists", ROTATION, ""),
-    "force_sum": ("sum of device forces", FORCE, ""),
-    "acceleration": ("floor acceleration", ACCELERATION, "acceleration_limit"),
-    "force": ("device force", FORCE, "force_limit"),
-    "stroke": ("device stroke", LENGTH, "stroke_limit"),
-    "closing": ("closing distance", LENGTH, "gap_limit"),
+    "peak_drift": (message("peak drift"), PERCENT, "drift_limit"),
+    "drift_sum": (message("sum of drifts"), LENGTH, ""),
+    "twist_sum": (message("sum of twists"), ROTATION, ""),
+    "force_sum": (message("sum of device forces"), FORCE, ""),
+    "acceleration": (message("floor acceleration"), ACCELERATION, "acceleration_limit"),
+    "force": (message("device force"), FORCE, "force_limit"),
+    "stroke": (message("device stroke"), LENGTH, "stroke_limit"),
+    "closing": (message("closing distance"), LENGTH, "gap_limit"),
 }
 # The objectives that are a price, and so need a limit to be worth paying.
 COSTS = ("total", "force_sum", "force", "cost")
@@ -34,17 +35,21 @@ SEARCH_TOLERANCE = 2e-3
 _MOST_DEVICES = 300
 _MINIMISE = Choice(
     "Minimise",
-    "The total size, the worst drift, the sum of drifts or of twists, the sum or the largest of the device forces, "
-    "or the cost at your prices.",
+    "The sizing seeks the least of this. Total size is Σ count × size, and cost is at your prices.",
     ("total", "peak_drift", "drift_sum", "twist_sum", "force_sum", "peak_force", "cost"),
 )
 _METHOD = Choice(
-    "Method",
-    "Auto follows gradients, and adds a population where the response is rough. Genetic is the paper's.",
+    "Search method",
+    "Auto follows gradients, and adds a population search where the response is rough. "
+    "Genetic is the published algorithm.",
     ("auto", "gradient", "population", "genetic"),
+    rare=True,
 )
 _FRONT = Choice(
-    "Trade-off", "Also find the best drift for other totals, or for other twists.", ("none", "size", "twist")
+    "Trade-off curve",
+    "The best drift is also found for other total sizes, or for other twists.",
+    ("none", "size", "twist"),
+    rare=True,
 )
 
 
@@ -54,6 +59,7 @@ class SizingStudy(SuiteStudy):
     package = "design"
     keeps_best = True
     unused = ("scheme",)
+    rare_keys = ("combine", "bounds", "direction", "records")
     result_units = {
         **CHECK_UNITS,
         **dict.fromkeys(("cost", "bays", "count", "devices", "added", "collapses", "type"), "1"),
@@ -64,44 +70,100 @@ class SizingStudy(SuiteStudy):
 
     dampers: Annotated[
         tuple[str, ...],
-        References("Dampers", "The entries to size. Others of their scheme stay as they are.", "damper"),
+        References("Dampers", "These dampers are sized. Others of their scheme stay as they are.", "damper"),
     ]
     minimise: Annotated[str, _MINIMISE] = "total"
     drift_limit: DriftLimit = None
-    upper: Annotated[float, Number("Largest size", "Of one device.", borrowed, above=0)]
-    total_limit: Annotated[float | None, Number("Budget", "The most for Σ count × size.", borrowed, above=0)] = None
-    acceleration_limit: Annotated[
-        float | None, Number("Acceleration limit", "Of any floor, at its mass centre.", ACCELERATION, above=0)
+    upper: Annotated[
+        float,
+        Number(
+            "Largest device size",
+            "No device is larger than this. Its size is its damping coefficient, or its slip, yield or relief force.",
+            borrowed,
+            above=0,
+        ),
+    ]
+    total_limit: Annotated[
+        float | None,
+        Number("Maximum total size", "This limits Σ count × size. Empty means no limit.", borrowed, above=0, rare=True),
     ] = None
-    force_limit: Annotated[float | None, Number("Force limit", "Of one sized device.", FORCE, above=0)] = None
-    stroke_limit: Annotated[float | None, Number("Stroke limit", "Of one sized device.", LENGTH, above=0)] = None
+    acceleration_limit: Annotated[
+        float | None,
+        Number(
+            "Allowable acceleration",
+            "This limits any floor's acceleration, at its centre of mass. Empty means no limit.",
+            ACCELERATION,
+            above=0,
+            rare=True,
+        ),
+    ] = None
+    force_limit: Annotated[
+        float | None,
+        Number(
+            "Allowable device force",
+            "This limits the force in one sized device. Empty means no limit.",
+            FORCE,
+            above=0,
+            rare=True,
+        ),
+    ] = None
+    stroke_limit: Annotated[
+        float | None,
+        Number(
+            "Allowable stroke",
+            "This limits the stroke of one sized device. Empty means no limit.",
+            LENGTH,
+            above=0,
+            rare=True,
+        ),
+    ] = None
     gap_limit: Annotated[
-        float | None, Number("Gap limit", "How far neighbouring buildings may close.", LENGTH, above=0)
+        float | None,
+        Number(
+            "Allowable closing",
+            "Neighbouring buildings may come this much closer to each other. Empty means no limit.",
+            LENGTH,
+            above=0,
+            rare=True,
+        ),
     ] = None
     brace_ratio: Annotated[
         float | None,
         Number(
-            "Brace ratio",
-            "Each brace's stiffness, over its device's size. Empty leaves the braces as they are.",
+            "Brace stiffness / size",
+            "Each brace's stiffness is this times its device's size. Empty leaves the braces as they are.",
             stiffness_per_borrowed,
             above=0,
+            rare=True,
         ),
     ] = None
     distinct_sizes: Annotated[
-        int | None, Number("Most sizes", "How many different sizes to order.", at_least=1, whole=True)
+        int | None,
+        Number(
+            "Maximum device types",
+            "At most this many different sizes are ordered, usually 3 or 4. Empty means no limit.",
+            at_least=1,
+            whole=True,
+        ),
     ] = None
     catalogue: Annotated[
-        tuple[float, ...] | None, Numbers("Catalogue", "The only sizes on offer.", borrowed, above=0)
+        tuple[float, ...] | None,
+        Numbers("Available sizes", "Only these sizes are chosen. Empty allows any size.", borrowed, above=0, rare=True),
     ] = None
     size_step: Annotated[
-        float | None, Number("Sizes in steps of", "Every size is a multiple of this.", borrowed, above=0)
+        float | None, Number("Size increment", "Every size is a multiple of this.", borrowed, above=0, rare=True)
     ] = None
     products: Annotated[
         tuple[Product, ...] | None,
-        Products("Maker's catalogue", "A table of the devices on offer, with their force and stroke capacities."),
+        Products(
+            "Maker's catalogue", "Import a table of the devices on offer, with their force and stroke capacities."
+        ),
     ] = None
     reserve: Annotated[
-        float, Number("Reserve", "Every demand stays this far under its limit.", PERCENT, at_least=0, at_most=0.5)
+        float,
+        Number(
+            "Reserve", "Every demand stays this share under its limit, usually 5 %.", PERCENT, at_least=0, at_most=0.5
+        ),
     ] = 0.0
     equal_faces: Annotated[
         bool, Flag("Equal opposite faces", "In each storey, bays on opposite sides of the plan get the same device.")
@@ -109,41 +171,79 @@ class SizingStudy(SuiteStudy):
     least_per_storey: Annotated[
         int | None,
         Number(
-            "Least in a storey",
-            "Devices along each direction, in every storey that has candidates.",
+            "Minimum per storey",
+            "Every storey that has candidates gets this many devices along each direction. Empty means no minimum.",
             at_least=1,
             whole=True,
+            rare=True,
         ),
     ] = None
-    no_gaps: Annotated[bool, Flag("No gaps", "A bay has a device only if it has one in each storey below.")] = False
+    no_gaps: Annotated[
+        bool, Flag("No skipped storeys", "A bay has a device only if it has one in each storey below.")
+    ] = False
     price_per_bay: Annotated[
-        float, Number("Price of a bay", "For each that is occupied: its brace, gussets and finishes.", at_least=0)
+        float, Number("Price per bay", "Each occupied bay costs this, for its brace, gussets and finishes.", at_least=0)
     ] = 0.0
-    price_per_type: Annotated[float, Number("Price of a type", "For each: its prototype tests.", at_least=0)] = 0.0
+    price_per_type: Annotated[
+        float, Number("Price per type", "Each type of device costs this, for its prototype tests.", at_least=0)
+    ] = 0.0
     price_per_kn: Annotated[
-        float, Number("Price of a kN", "For each kN of each device's force capacity, in the same money.", at_least=0)
+        float,
+        Number("Price per kN", "Each kN of each device's force capacity costs this, in the same money.", at_least=0),
     ] = 0.0
     negligible: Annotated[
-        float, Number("Drop below", "This share of the largest device.", PERCENT, at_least=0, at_most=0.5)
+        float,
+        Number(
+            "Omit devices below",
+            "A device smaller than this share of the largest is left out.",
+            PERCENT,
+            at_least=0,
+            at_most=0.5,
+            rare=True,
+        ),
     ] = 0.03
     front: Annotated[str, _FRONT] = "none"
     method: Annotated[str, _METHOD] = "auto"
     population: Annotated[
-        int, Number("Population", "Layouts in a generation.", at_least=5, at_most=1000, whole=True)
+        int,
+        Number(
+            "Population size",
+            "Each generation of the search has this many layouts.",
+            at_least=5,
+            at_most=1000,
+            whole=True,
+            rare=True,
+        ),
     ] = 40
-    generations: Annotated[int, Number("Generations", "How many.", at_least=1, at_most=10_000, whole=True)] = 40
+    generations: Annotated[
+        int,
+        Number(
+            "Generations",
+            "The search runs for this many generations.",
+            at_least=1,
+            at_most=10_000,
+            whole=True,
+            rare=True,
+        ),
+    ] = 40
     seed: Annotated[
-        int, Number("Seed", "The same seed gives the same design.", at_least=0, below=2**32, whole=True)
+        int,
+        Number("Random seed", "The same seed gives the same design.", at_least=0, below=2**32, whole=True, rare=True),
     ] = 0
     symmetric: Annotated[
-        bool, Flag("As if symmetric", "Design on plans with no eccentricity, and verify on the real ones.")
+        bool,
+        Flag(
+            "Design as symmetric",
+            "The design is made on plans with no eccentricity, and verified on the real ones.",
+            rare=True,
+        ),
     ] = False
 
     @classmethod
     def starter_keys(cls, model: ModelView) -> dict[str, Any]:
         damper = next((d for d in model.dampers if isinstance(d, StoreyDamper) and d.present().any()), None)
         if damper is None:
-            raise ValueError("needs a damper entry to size: add one first")
+            raise ValueError(message("needs a damper entry to size: add one first"))
         alike = (d for d in model.dampers if (d.scheme, d.kind) == (damper.scheme, damper.kind) and d.present().any())
         to_basis = {"reserve": 0.05, "equal_faces": True, "distinct_sizes": 4, "negligible": 0.2}
         return {
@@ -230,52 +330,64 @@ class SizingStudy(SuiteStudy):
         entries = self.entries_in(model)
         for entry in entries:
             if not isinstance(entry, StoreyDamper):
-                return f'needs dampers in storeys or links; a tuning study designs the tuned mass "{entry.name}"'
+                return message(
+                    'needs dampers in storeys or links; a tuning study designs the tuned mass "{name}"', name=entry.name
+                )
             if len(entry.sized) > 1 and not entry.each(entry.sized[0]).any():
-                return f'needs a size for "{entry.name}" in some storey, to keep its {entry.sized[1]} in proportion to'
+                return message(
+                    'needs a size for "{name}" in some storey, to keep its {size_key} in proportion to',
+                    name=entry.name,
+                    size_key=entry.sized[1],
+                )
         if len({entry.scheme for entry in entries}) > 1:
-            return "needs dampers that are all of one scheme"
+            return message("needs dampers that are all of one scheme")
         if size_dimension(entries) is None:
-            return "needs dampers whose sizes have one unit, so that they add up; size each kind or exponent in turn"
+            return message(
+                "needs dampers whose sizes have one unit, so that they add up; size each kind or exponent in turn"
+            )
         if not 0 < (places := sum(int((entry.each("count") > 0).sum()) for entry in entries)) <= _MOST_DEVICES:
-            return f"needs from 1 to {_MOST_DEVICES} places with a count above zero, and has {places}"
+            return message(
+                "needs from 1 to {limit} places with a count above zero, and has {places}",
+                limit=_MOST_DEVICES,
+                places=places,
+            )
         if self.catalogue and min(self.catalogue) > self.upper:
-            return "needs a catalogue size that is no larger than upper"
+            return message("needs a catalogue size that is no larger than upper")
         fewest = min(count for entry in entries for count in entry.each("count") if count)
         if self.catalogue and self.total_limit and fewest * min(self.catalogue) > self.total_limit:
-            return "needs a catalogue size that fits within total_limit"
+            return message("needs a catalogue size that fits within total_limit")
         return None
 
     def _lack_of_aim(self, model: ModelView) -> str | None:
         if self.minimise == "cost" and not any(getattr(self, key) for key in PRICES):
-            return f"needs a price to minimise the cost: give {', '.join(PRICES)}"
+            return message("needs a price to minimise the cost: give {keys}", keys=", ".join(PRICES))
         if self.objective in COSTS and not (self.limits() or model.basis):
-            return "needs a drift_limit, or another limit to meet: with none, the least is no damper at all"
+            return message("needs a drift_limit, or another limit to meet: with none, the least is no damper at all")
         if "twist" in (self.minimise.removesuffix("_sum"), self.front) and not any(
             building.is_spatial for building in model.buildings
         ):
-            return "needs a plan or frame building to have any twist"
+            return message("needs a plan or frame building to have any twist")
         if self.gap_limit and not any(neighbours(model.buildings, self.dampers_in(model))):
-            return "needs buildings that face each other, or are linked, for its gap_limit"
+            return message("needs buildings that face each other, or are linked, for its gap_limit")
         return None
 
     def _lack_of_sizes(self, model: ModelView) -> str | None:
         if not self.is_discrete(model):
             return None
         if self.minimise not in ("total", "cost") or self.front != "none" or self.symmetric:
-            return (
-                'needs minimise = "total" or "cost", with no front and not as if symmetric, to design to a basis or to '
-                "take a reserve, products, a size_step or rules of layout"
+            return message(
+                'needs minimise = "total" or "cost", with no front and not as if symmetric, '
+                "to design to a basis or to take a reserve, products, a size_step or rules of layout"
             )
         if sum(map(bool, (self.catalogue, self.products, self.size_step))) > 1:
-            return "needs just one of catalogue, products and size_step"
+            return message("needs just one of catalogue, products and size_step")
         if self.size_step and self.size_step > self.upper:
-            return "needs a size_step that is no larger than upper"
+            return message("needs a size_step that is no larger than upper")
         try:
             if self.products and not self.products_in(model):
-                return "needs a product that has the dampers' exponent and is no larger than upper"
+                return message("needs a product that has the dampers' exponent and is no larger than upper")
         except ValueError as error:
-            return f"needs products of the dampers' kind, but {error}"
+            return message("needs products of the dampers' kind, but {error}", error=error)
         return None
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:

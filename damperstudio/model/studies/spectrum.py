@@ -15,7 +15,13 @@ class ModalStudy(LinearStudy):
 
     design_spectrum: Annotated[DesignSpectrum | None, DESIGN_SPECTRUM] = None
     combination: Annotated[
-        str, Choice("Combination", "CCQC adds velocity terms, correlations and overdamped roots.", ("ccqc", "srss"))
+        str,
+        Choice(
+            "Modal combination",
+            "CCQC is CQC for complex modes. It adds velocity terms, correlations and overdamped roots to SRSS.",
+            ("ccqc", "srss"),
+            rare=True,
+        ),
     ] = "ccqc"
     modes: ModeCount = None
     participation: Participation = None

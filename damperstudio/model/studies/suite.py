@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, Any
 
+from damperstudio.language import joined, message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.fields import Choice
 from damperstudio.model.studies.base import Bounds, Components, ModelView, Study
@@ -13,7 +14,14 @@ class SuiteStudy(Study):
     live = False
     last_keys = ("combine", "bounds", "components", "direction", "angle", "records")
 
-    combine: Annotated[str, Choice("Over records", "The largest peak, or the mean.", ("max", "mean"))] = "max"
+    combine: Annotated[
+        str,
+        Choice(
+            "Result over records",
+            "Take the largest of the records' peaks, or their mean. Codes allow the mean of seven or more.",
+            ("max", "mean"),
+        ),
+    ] = "max"
     bounds: Bounds = False
     components: Components = "single"
 
@@ -39,15 +47,18 @@ class SuiteStudy(Study):
         """Such as "7 records". Nothing if there is only one run."""
         paired = self.components == "pairs"
         count = len(self.records_in(model)) // (1 + paired)
-        return f"{count} {'pairs of records' if paired else 'records'}" * (count > 1)
+        return message("{count} pairs of records" if paired else "{count} records", count=count) if count > 1 else ""
 
     def loading_in_words(self, model: ModelView) -> str:
         """The sentences that say what its numbers are taken over, each after a space."""
-        records = self.records_in_words(model)
-        return (
-            f" {'Worst' if self.combine == 'max' else 'Mean'} of {records}." * bool(records)
-            + " Worst bound." * self.bounds
-        )
+        sentences = []
+        if records := self.records_in_words(model):
+            sentences.append(
+                message("Worst of {records}." if self.combine == "max" else "Mean of {records}.", records=records)
+            )
+        if self.bounds:
+            sentences.append(message("Worst bound."))
+        return joined(" ", ["", *sentences])
 
     def irrelevant_in(self, model: ModelView) -> tuple[str, ...]:
         hidden = super().irrelevant_in(model)
