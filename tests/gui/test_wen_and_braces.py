@@ -11,7 +11,7 @@ def test_wens_law_is_chosen_for_a_damper_and_for_storeys(ui):
     before = ui.headline
     for table, name in (("building", "A"), ("damper", "D")):
         ui.select(table, name)
-        ui.choose(ui.field("rule").box, "wen")
+        ui.choose(ui.field("rule").box, "Wen")
         ui.type("sharpness", "3")
         ui.settle()
     assert [(item.law, item.sharpness) for item in (*ui.model.buildings, *ui.model.dampers)] == [("wen", 3)] * 2
