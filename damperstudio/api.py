@@ -13,7 +13,7 @@ from typing import Any
 from damperstudio.analysis import run_study
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, require_file
-from damperstudio.language import LANGUAGES, in_language
+from damperstudio.language import LANGUAGES, in_language, message
 from damperstudio.model import edits
 from damperstudio.model.errors import InputError, suggest
 from damperstudio.model.imported.source import MODEL_ENDINGS
@@ -105,7 +105,7 @@ def save(project: Project, path: PathLike, *, overwrite: bool = False) -> None:
 def project_path(path: PathLike) -> Path:
     """Refuses any other ending, so that a slip cannot overwrite a model or a record."""
     if Path(path).suffix.lower() != PROJECT_SUFFIX:
-        raise InputError(file_item(Path(path)), f"a project's name must end in {PROJECT_SUFFIX}")
+        raise InputError(file_item(Path(path)), message("a project's name must end in {ending}", ending=PROJECT_SUFFIX))
     return Path(path)
 
 
@@ -128,8 +128,13 @@ def export(
     from damperstudio import exports
 
     if units not in UNIT_SYSTEMS:
-        raise InputError("units", f'cannot be "{units}"; {suggest(units, UNIT_SYSTEMS)}')
+        raise InputError(
+            "units", message('cannot be "{value}"; {suggestion}', value=units, suggestion=suggest(units, UNIT_SYSTEMS))
+        )
     if language not in LANGUAGES:
-        raise InputError("language", f'cannot be "{language}"; {suggest(language, LANGUAGES)}')
+        raise InputError(
+            "language",
+            message('cannot be "{value}"; {suggestion}', value=language, suggestion=suggest(language, LANGUAGES)),
+        )
     with in_language(language):
         return exports.write(project, Path(path), study, record, UNIT_SYSTEMS[units])

@@ -6,6 +6,7 @@ from pathlib import Path
 from damperstudio.analysis import run_study
 from damperstudio.engine.control import Control
 from damperstudio.io.files import file_item, require_writable
+from damperstudio.language import message, tr
 from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.item import free_name
@@ -35,13 +36,14 @@ def write(
     """Returns any warnings about the file. Results that it had to compute are left in `project`."""
     control, model, ending = control or Control(), project.model, path.suffix.lower()
     if ending not in _ENDINGS:
-        raise InputError(file_item(path), f"cannot be exported to: the name must end in {', '.join(_ENDINGS)}")
-    for name, given, endings in (("study", study, FOR_ONE_STUDY), ("record", record, (".csv",))):
-        if given and ending not in endings:
-            raise InputError(
-                file_item(path),
-                f"takes no {name}: only {' and '.join(', '.join(endings).rsplit(', ', 1))} are of one {name}",
-            )
+        raise InputError(
+            file_item(path),
+            message("cannot be exported to: the name must end in {endings}", endings=", ".join(_ENDINGS)),
+        )
+    if study and ending not in FOR_ONE_STUDY:
+        raise InputError(file_item(path), message("takes no study: only .py, .e2k, .s2k and .csv are of one study"))
+    if record and ending != ".csv":
+        raise InputError(file_item(path), message("takes no record: only .csv are of one record"))
     require_writable(path)
     if ending == ".toml":
         from damperstudio.io.model_file import write_model
@@ -98,16 +100,15 @@ def _write_report(report: Document, path: Path, units: UnitSystem, control: Cont
 def _first_history(model: Model) -> Study:
     """Or else the proposed scheme's check."""
     checks = (each for each in model.studies if each.kind == "check" and each.scheme_in(model) == current_scheme(model))
-    return next(
-        (each for each in model.studies if isinstance(each, HistoryStudy)), next(checks, HistoryStudy(name="History"))
-    )
+    histories = (each for each in model.studies if isinstance(each, HistoryStudy))
+    return next(histories, next(checks, HistoryStudy(name="History")))  # not shown
 
 
 def _bring_up_to_date(project: Project, names: tuple[str, ...], control: Control) -> None:
     wanting = [name for name in names if name not in project.results or project.is_stale(name)]
     for done, name in enumerate(wanting):
         control.report(done, len(wanting))
-        control.announce(f'Running "{name}"')
+        control.announce(message('Running "{name}"', name=name))
         project.results[name] = run_study(project.model, name, control.quiet())
 
 
@@ -137,7 +138,7 @@ def _missing_schedules(model: Model) -> tuple[Study, ...]:
         if isinstance(study, HistoryStudy) and not study.forces:
             keys = {key: getattr(study, key) for key in ("direction", "angle", "records", "components", "bounds")}
             keys |= {"scheme": study.scheme_in(model), "both_directions": False}
-            name = free_name(f"Schedule from {study.name}", model.names("study"))
+            name = free_name(tr("Schedule from {study}", study=study.name), model.names("study"))
             extra.setdefault(tuple(keys.values()), ScheduleStudy.from_keys({"name": name, **keys}))
     return tuple(study for study in extra.values() if not study.lacks(model))
 
@@ -149,7 +150,7 @@ def _write_history(
 
     studies = [project.model.study(name)] if name else project.model.studies
     if not (study := next((s for s in studies if isinstance(s, HistoryStudy) and s.keep == "histories"), None)):
-        cause = 'has no histories to write: that takes a history study with keep = "histories"'
-        raise InputError(Ref("study", name) if name else "The project", cause)
+        cause = message('has no histories to write: that takes a history study with keep = "histories"')
+        raise InputError(Ref("study", name) if name else message("The project"), cause)
     _bring_up_to_date(project, (study.name,), control)
     write_history(project.results[study.name], record, path, units, control)

@@ -16,6 +16,7 @@ from typing import cast
 from damperstudio.analysis.plausibility import study_notices
 from damperstudio.engine.compiling import WhenCompiling
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.language import message
 from damperstudio.model.errors import AnalysisError, InputError
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result
@@ -63,7 +64,9 @@ def run_study(model: Model, name: str, control: Control | None = None) -> Result
     except SolverError as error:
         raise AnalysisError(study.ref, str(error)) from None
     except MemoryError:
-        raise AnalysisError(study.ref, "there is not enough memory; keep peaks only, or use fewer records") from None
+        raise AnalysisError(
+            study.ref, message("there is not enough memory; keep peaks only, or use fewer records")
+        ) from None
     cautions = [Notice(item.ref, text) for item in inputs.all_items() for text in item.cautions()]
     cautions += [Notice(study.ref, text) for text in study.suite_cautions(model)]
     own = (Notice(study.ref, each.text) if each.item == inputs.studies[0].ref else each for each in result.notices)

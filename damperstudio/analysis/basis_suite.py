@@ -11,6 +11,7 @@ from damperstudio.analysis.load_cases import SHIFTS, Analyses, LoadCase, Shaking
 from damperstudio.analysis.springs import as_springs, fundamental_periods, is_displacement_dependent
 from damperstudio.analysis.suite_spectra import LARGEST_USUAL_SCALE, periods_over, range_scales, suite_spectrum
 from damperstudio.engine.control import Control
+from damperstudio.language import message
 from damperstudio.model.basis import BASIS, Basis, Level, takes_pairs
 from damperstudio.model.dampers import BOUNDS, Damper
 from damperstudio.model.model import Model
@@ -55,10 +56,17 @@ class ScaledSuite:
         strongest = self.basis.rare_level
         for record in self.records[:: 1 + self.paired]:
             if (scale := strongest.factor * record.factor) > LARGEST_USUAL_SCALE:
-                words = f'is scaled by {scale:.2g} at level "{strongest.name}"'
-                yield Notice(record.ref, f"{words}, more than the {LARGEST_USUAL_SCALE} that is commonly allowed")
+                words = message(
+                    'is scaled by {scale:.2g} at level "{level}", more than the {most} that is commonly allowed',
+                    scale=scale,
+                    level=strongest.name,
+                    most=LARGEST_USUAL_SCALE,
+                )
+                yield Notice(record.ref, words)
         if 0 < sum(bool(record.matched_from) for record in self.records) < len(self.records):
-            yield Notice(BASIS, "its suite mixes matched records with others, so all take the cover of matched ones")
+            yield Notice(
+                BASIS, message("its suite mixes matched records with others, so all take the cover of matched ones")
+            )
 
 
 def basis_of(model: Model) -> Basis:

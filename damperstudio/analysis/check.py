@@ -12,6 +12,7 @@ from damperstudio.analysis.load_cases import Analyses, LoadCase, effective_stiff
 from damperstudio.analysis.rules import FAIL, NOT_CHECKED, Rules, judged_drift
 from damperstudio.analysis.springs import as_springs, is_displacement_dependent
 from damperstudio.engine.control import Control
+from damperstudio.language import message
 from damperstudio.model.basis import BASIS, Level
 from damperstudio.model.dampers import Damper
 from damperstudio.model.model import Model
@@ -79,7 +80,9 @@ def _without_repeats(notices: Mapping[Notice, None]) -> list[Notice]:
     for notice in sorted(notices):
         alike.setdefault((notice.item, *notice.text.split()[:3]), []).append(notice)
     return [
-        first._replace(text=first.text + f" (and {len(rest)} more of the kind)" * bool(rest))
+        first._replace(text=message("{text} (and {count} more of the kind)", text=first.text, count=len(rest)))
+        if rest
+        else first
         for first, *rest in alike.values()
     ]
 
@@ -159,7 +162,7 @@ def _frame_shears(
                     own[axis] = {"vh": vh, "vhe": vhe, "ratio": ratio, "eta": eta, "bound": case.bound}
     if any(each.get("collapsed") for each in reruns.values()):
         notices.append(
-            Notice(BASIS, "the building collapses in a rerun without damping, so Vhe is the shear up to then")
+            Notice(BASIS, message("the building collapses in a rerun without damping, so Vhe is the shear up to then"))
         )
     return frame
 

@@ -11,6 +11,7 @@ from damperstudio.analysis.history import peaks_of, worst_bound
 from damperstudio.analysis.modes import modal_numbers
 from damperstudio.engine.assembly import assemble
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.language import message
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree, by_bound, largest, sideways
@@ -36,8 +37,11 @@ def run(inputs: Model, control: Control) -> Result:
         try:
             history = peaks_of(inputs, dampers, control, may_collapse=True)
         except SolverError as error:
-            raise SolverError(f'in scheme "{name}", {error}') from None
-        notices += [Notice(item, text + f', in scheme "{name}"' * bool(dampers)) for item, text in history.notices]
+            raise SolverError(message('in scheme "{name}", {cause}', name=name, cause=str(error))) from None
+        notices += [
+            Notice(item, message('{text}, in scheme "{name}"', text=text, name=name) if dampers else text)
+            for item, text in history.notices
+        ]
         schemes[name] = _scheme(inputs, dampers, history, inherent)
     return result()
 

@@ -4,6 +4,7 @@ It follows Lee, "A Study on Forced Vibration Tests on a Structure with Stud Type
 """
 
 from dataclasses import replace
+from functools import reduce
 from typing import cast
 
 import numpy as np
@@ -11,15 +12,16 @@ import numpy as np
 from damperstudio.analysis.fitting import LoopFit
 from damperstudio.engine.control import Control
 from damperstudio.engine.cyclic import device_force
+from damperstudio.language import message
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
 from damperstudio.model.studies.cyclic import CyclicStudy
 
 _STEPS, _KEPT = 2000, 200  # to a cycle
 _POOR_FIT = 0.15
-_REVERSED = (
-    "its measured loop gives energy out, as when a load cell's sign is opposite to the deformation's; "
-    "the sign of the force was reversed"
+_REVERSED = message(
+    "its measured loop gives energy out, as when a load cell's sign is opposite to the deformation's;"
+    " the sign of the force was reversed"
 )
 
 
@@ -63,9 +65,12 @@ def run(inputs: Model, control: Control) -> Result:
         return Result(inputs, numbers, histories, notices)
     histories["measured"]["fitted_force"] = loop.force(fitted)
     numbers["fitted_misfit"] = misfit = loop.misfit(fitted)
-    words = f"even at its best, this kind of device misses the measured force by {misfit:.0%} of its peak"
+    words = message(
+        "even at its best, this kind of device misses the measured force by {misfit:.0%} of its peak", misfit=misfit
+    )
     notices += (Notice(damper.ref, words),) * (misfit > _POOR_FIT)
     if undetermined:
-        words = f"the measured loop hardly fixes its {' or '.join(undetermined)}: quite other values would fit as well"
+        keys = reduce(lambda first, second: message("{first} or {second}", first=first, second=second), undetermined)
+        words = message("the measured loop hardly fixes its {keys}: quite other values would fit as well", keys=keys)
         notices += (Notice(damper.ref, words),)
     return Result(inputs, numbers, histories, notices, {"fitted": replace(inputs, dampers=(fitted,), studies=())})

@@ -12,6 +12,7 @@ from damperstudio.engine.modal.histories import LinearSolver
 from damperstudio.engine.modal.participation import Ranking
 from damperstudio.engine.response import Response
 from damperstudio.engine.system import Loading, Signal, System
+from damperstudio.language import joined, message
 from damperstudio.model.result import Tree
 from damperstudio.model.studies.history import HistoryStudy
 
@@ -33,15 +34,24 @@ def truncation_cautions(peaks: Tree, with_all: Tree) -> Iterator[str]:
             ours, wanted = (
                 [tree[a][f"peak_{key}"] for a in axes if a != "twist"] for tree in (peaks["buildings"][name], axes)
             )
-            errors[f"{key}s"] = max(errors.get(f"{key}s", 0.0), error(ours, wanted))
+            errors[key] = max(errors.get(key, 0.0), error(ours, wanted))
     devices = (
         (peaks["dampers"][name][key], values)
         for name, own in with_all["dampers"].items()
         for key, values in own.items()
     )
-    errors["damper results"] = max((error([ours], [wanted]) for ours, wanted in devices), default=0.0)
-    if notable := [f"{what} by up to {size:.0%}" for what, size in errors.items() if size > _NOTABLE]:
-        yield f"leaving modes out changes {', '.join(notable)}"
+    errors["dampers"] = max((error([ours], [wanted]) for ours, wanted in devices), default=0.0)
+    if notable := [_change(key, size) for key, size in errors.items() if size > _NOTABLE]:
+        yield message("leaving modes out changes {changes}", changes=joined(", ", notable))
+
+
+def _change(key: str, size: float) -> str:
+    return {
+        "drift": message("drifts by up to {size:.0%}", size=size),
+        "acceleration": message("accelerations by up to {size:.0%}", size=size),
+        "shear": message("shears by up to {size:.0%}", size=size),
+        "dampers": message("damper results by up to {size:.0%}", size=size),
+    }[key]
 
 
 class DominantModes:

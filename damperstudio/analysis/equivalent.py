@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from damperstudio.engine.assembly import assemble, statically_condensed
 from damperstudio.engine.materials.kelvin_voigt import KelvinVoigt
 from damperstudio.engine.system import LinkGroup, System
+from damperstudio.language import Message, message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
@@ -36,22 +37,40 @@ def linear_system(inputs: Model, dampers: Sequence[Damper]) -> tuple[System, tup
         return float(np.log(_dominant_frequency(at(np.exp(log_omega)), study.azimuth, np.exp(log_omega))) - log_omega)
 
     omega = float(np.exp(brentq(excess, np.log(1e-4), np.log(1e6), xtol=1e-6)))
-    where = f"a drift ratio of {100 * study.drift_ratio:.3g} % and a period of {2 * np.pi / omega:.3g} s"
+    words = message(
+        "is nonlinear, so this study uses its equivalent linear properties at a drift ratio of "
+        "{drift:.3g} % and a period of {period:.3g} s",
+        drift=100 * study.drift_ratio,
+        period=2 * np.pi / omega,
+    )
     notices = [
-        Notice(group.owner, "is taken as elastic in this study")
+        Notice(group.owner, message("is taken as elastic in this study"))
         if group.owner.table == "building" and study.yielding == "elastic"
-        else Notice(group.owner, f"is nonlinear, so this study uses its equivalent linear properties at {where}")
+        else Notice(group.owner, words)
         for group in system.groups
         if not group.material.is_linear
     ]
     return condensed(at(omega)), (*hinged, *dict.fromkeys(notices))
 
 
+def without_period(notice: Notice) -> Notice:
+    """A notice of `linear_system`, for a study of many systems that each have a period of their own."""
+    if not isinstance(notice.text, Message) or "period" not in notice.text.values:
+        return notice
+    words = message(
+        "is nonlinear, so this study uses its equivalent linear properties at a drift ratio of {drift:.3g} %",
+        drift=notice.text.values["drift"],
+    )
+    return notice._replace(text=words)
+
+
 def without_hinges(system: System) -> tuple[System, tuple[Notice, ...]]:
     """With its frames elastic, and a notice for each that was not."""
     if not system.hinges:
         return system, ()
-    notices = (Notice(Ref("building", name), "is taken as elastic in this study") for name in system.hinges.sets)
+    notices = (
+        Notice(Ref("building", name), message("is taken as elastic in this study")) for name in system.hinges.sets
+    )
     return replace(system, hinges=None), tuple(notices)
 
 

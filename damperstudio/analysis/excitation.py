@@ -7,6 +7,7 @@ import numpy as np
 
 from damperstudio.analysis.ground import ground_motion
 from damperstudio.engine.system import Signal
+from damperstudio.language import message
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.records import Record
 from damperstudio.model.series import Series
@@ -53,10 +54,13 @@ def _pair(first: Record, second: Record) -> Excitation:
     motions = ground_motion(first), ground_motion(second)
     dt = min(motion.dt for motion in motions)
     if any(abs(motion.dt / dt - round(motion.dt / dt)) > 1e-6 for motion in motions):
-        steps = f"{motions[1].dt:g} s and {motions[0].dt:g} s"
-        raise InputError(
-            second.ref, f'cannot pair with "{first.name}": their time steps, {steps}, do not fit each other'
+        words = message(
+            'cannot pair with "{name}": their time steps, {own:g} s and {other:g} s, do not fit each other',
+            name=first.name,
+            own=motions[1].dt,
+            other=motions[0].dt,
         )
+        raise InputError(second.ref, words)
     # A high-pass filter starts its record early, so the other waits for it.
     starts = [max(first.lead_time, second.lead_time) - record.lead_time for record in (first, second)]
     time = dt * np.arange(round(max(s + motion.duration for s, motion in zip(starts, motions, strict=True)) / dt) + 1)

@@ -10,6 +10,7 @@ from scipy.optimize import least_squares
 from damperstudio.analysis.smoothing import smoothings, spline_through
 from damperstudio.engine.control import Control
 from damperstudio.engine.cyclic import device_force
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError
 from damperstudio.model.series import Series
@@ -45,7 +46,7 @@ class LoopFit:
 
     def __init__(self, damper: Damper, place: int, measured: Series, control: Control) -> None:
         if "time" not in measured and damper.kind not in _RATE_INDEPENDENT:
-            raise InputError(damper.ref, "depends on velocity, so its measured loop needs a column of time")
+            raise InputError(damper.ref, message("depends on velocity, so its measured loop needs a column of time"))
         self.damper, self.place, self.control = damper, place, control
         samples, self._deformation = np.arange(measured.rows), measured["deformation"]
         self._time = measured.get("time", samples.astype(float))

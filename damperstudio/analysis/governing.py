@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from damperstudio.analysis.basis_suite import basis_of, scaled_suite
 from damperstudio.engine.control import Control
+from damperstudio.language import message
 from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result
@@ -21,7 +22,7 @@ def as_history(model: Model, study: Study, result: Result | None, control: Contr
         raise InputError(study.ref, lack)
     inputs = model.inputs_of(study.name)
     if not inputs.buildings:
-        raise InputError(study.ref, "shakes no building, so there is no script to write of it")
+        raise InputError(study.ref, message("shakes no building, so there is no script to write of it"))
     basis, suite = basis_of(inputs), scaled_suite(inputs, inputs.dampers, control.quiet())
     history = HistoryStudy(name=study.name, components="pairs" if suite.paired else "single")
     if study.kind != "check" or result is None:
@@ -33,8 +34,8 @@ def as_history(model: Model, study: Study, result: Result | None, control: Contr
     records = suite.in_both_orientations(basis.level(governing["level"]).factor)[start : start + width]
     dampers = tuple(damper.at_bound(governing["bound"]) for damper in inputs.dampers)
     name = f"{model.name}, {governing['level']}, {governing['bound']}"
-    notes = [
-        f"The governing run has its mass shifted {shift}, and the script does not."
+    notes: list[str] = [
+        message("The governing run has its mass shifted {shift}, and the script does not.", shift=shift)
         for shift in filter(None, [governing.get("shift")])
     ]
     return replace(inputs, name=name, dampers=dampers, records=records, studies=(history,), basis=None), notes

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.design_spectra import DesignSpectrum, EurocodeSpectrum
 from damperstudio.model.errors import InputError
 from damperstudio.model.records import Motion, Record
@@ -21,7 +22,7 @@ def target_acceleration(spectrum: DesignSpectrum, periods: np.ndarray, ratio: np
     try:
         return spectrum.acceleration(periods, ratio)
     except ValueError as error:
-        raise InputError("The design spectrum", str(error)) from None
+        raise InputError(message("The design spectrum"), str(error)) from None
 
 
 def low_mean_peak(spectrum: DesignSpectrum, peaks: np.ndarray) -> Iterator[str]:
@@ -33,6 +34,11 @@ def low_mean_peak(spectrum: DesignSpectrum, peaks: np.ndarray) -> Iterator[str]:
         mean, least = peaks.mean() / GRAVITY, spectrum.acceleration(np.zeros(1))[0] / GRAVITY
         if 0 < mean < least * (1 - 1e-9):
             yield (
-                f"the mean peak ground acceleration of its records, {mean:.3g} g, is under the ag·S of {least:.3g} g "
-                f"that Eurocode 8 asks for; they need a further factor of {np.ceil(1000 * least / mean) / 1000:g}"
+                message(
+                    "the mean peak ground acceleration of its records, {mean:.3g} g, is under the ag·S of {least:.3g}"
+                    " g that Eurocode 8 asks for; they need a further factor of {factor:g}",
+                    mean=mean,
+                    least=least,
+                    factor=np.ceil(1000 * least / mean) / 1000,
+                )
             )

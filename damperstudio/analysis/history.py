@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from damperstudio.analysis.cautions import cautions
+from damperstudio.analysis.cautions import AT_BOUND, WITH_NO_DAMPERS, cautions, under_record
 from damperstudio.analysis.dominant import DominantModes, truncation_cautions
 from damperstudio.analysis.excitation import Excitation, azimuths, excitations, floor_forces
 from damperstudio.analysis.result_builder import ResultBuilder
@@ -16,6 +16,7 @@ from damperstudio.engine.solve import resampled, responses, subsamples
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.framework import FrameHinges
 from damperstudio.engine.system import Case
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import BARE, BOUNDS, Damper
 from damperstudio.model.errors import InputError, Ref
@@ -25,7 +26,7 @@ from damperstudio.model.studies.history import HistoryStudy
 
 _MOST_BYTES = 8e9
 _PARTS = ("records", "mean", "envelope")
-_JUMPS = "Rigidly mounted dampers make accelerations and shears jump: their peaks are as sampled."
+_JUMPS = message("Rigidly mounted dampers make accelerations and shears jump: their peaks are as sampled.")
 
 
 def run(inputs: Model, control: Control, may_collapse: bool = False) -> Result:
@@ -43,8 +44,13 @@ def run(inputs: Model, control: Control, may_collapse: bool = False) -> Result:
         suites[BARE] = _Suite(inputs, BARE, applied, may_collapse=True)
 
     if (size := sum(suite.bytes_kept() for suite in suites.values())) > _MOST_BYTES:
-        cause = f"would keep {size / 1e9:.1f} GB of histories, and the limit is {_MOST_BYTES / 1e9:.0f} GB"
-        raise InputError("The history study", f'{cause}; set keep = "peaks", or use fewer records')
+        cause = message(
+            'would keep {size:.1f} GB of histories, and the limit is {most:.0f} GB; set keep = "peaks", or '
+            "use fewer records",
+            size=size / 1000000000.0,
+            most=_MOST_BYTES / 1000000000.0,
+        )
+        raise InputError(message("The history study"), cause)
 
     hinges = hinge_tables(inputs.buildings)
 
@@ -129,7 +135,7 @@ class _Suite:
         self.truncated = bool(self.study.modes or self.study.participation) and variant != BARE
         self.histories: dict[str, Tree] = {}
         self._keep = self.study.keep == "histories" and variant in ("nominal", BARE)
-        self._which = f", at the {variant} bound" if variant in BOUNDS[1:] else "" if dampers else ", with no dampers"
+        self._which = AT_BOUND[variant] if dampers else WITH_NO_DAMPERS
 
     def bytes_kept(self) -> float:
         """The memory that its histories will take, with the working copies of the record in hand."""
@@ -185,7 +191,7 @@ class _Suite:
         except SolverError as error:
             if error.run is None:
                 raise
-            raise SolverError(f'under record "{self.excitations[error.run].name}"{self._which}, {error}') from None
+            raise under_record(self.excitations[error.run].name, self._which, error) from None
 
     def trees(self) -> tuple[Tree, Tree]:
         """The numbers and histories of the records that have ended, in the study's order."""

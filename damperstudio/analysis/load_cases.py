@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from damperstudio.analysis.cautions import cautions
+from damperstudio.analysis.cautions import AT_BOUND, cautions, under_record
 from damperstudio.analysis.excitation import Excitation
 from damperstudio.analysis.history import combined
 from damperstudio.analysis.result_builder import ResultBuilder
@@ -18,6 +18,7 @@ from damperstudio.engine.mass_shift import with_mass_shifted
 from damperstudio.engine.response import Response
 from damperstudio.engine.solve import estimates, resampled, responses
 from damperstudio.engine.system import Case, Signal
+from damperstudio.language import joined, message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper
 from damperstudio.model.result import Notice, Tree
@@ -33,10 +34,9 @@ class LoadCase(NamedTuple):
 
     def in_words(self) -> str:
         """To follow a warning."""
-        bound = f", at the {self.bound} bound" * (self.bound != "nominal")
-        return (
-            f", times {self.factor:g}" * (self.factor != 1) + bound + f", mass shifted {self.shift}" * bool(self.shift)
-        )
+        times = message(", times {factor:g}", factor=self.factor) if self.factor != 1 else ""
+        shifted = message(", mass shifted {shift}", shift=self.shift) if self.shift else ""
+        return joined("", [times, AT_BOUND[self.bound], shifted])
 
 
 class Shaking(NamedTuple):
@@ -92,7 +92,7 @@ class Analyses:
             if error.run is None:
                 raise
             load_case, run, _ = owners[error.run]
-            raise SolverError(f'under record "{runs[run].name}"{load_case.in_words()}, {error}') from None
+            raise under_record(runs[run].name, load_case.in_words(), error) from None
 
     def estimated(self, dampers: Sequence[Damper], load_cases: Sequence[LoadCase]) -> dict[LoadCase, Tree] | None:
         """Design values for a search to steer by, from one unchecked run each. None if a run broke down."""

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from damperstudio.analysis.cautions import cautions
+from damperstudio.analysis.cautions import WITH_NO_DAMPERS, cautions, under_record
 from damperstudio.analysis.excitation import azimuths, excitations
 from damperstudio.analysis.history import combined
 from damperstudio.analysis.result_builder import ResultBuilder
@@ -16,6 +16,7 @@ from damperstudio.engine.response import Response
 from damperstudio.engine.solve import resampled, responses
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.system import Case, System
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import BOUNDS, Damper, StoreyDamper
 from damperstudio.model.model import Model
@@ -53,7 +54,7 @@ def run(inputs: Model, control: Control) -> Result:
         own["members"] = {"name": names, "role": roles.tolist(), "storey": framework.storeys[first], **own["members"]}
         own["reactions"] = {"name": list(framework.supports), **own["reactions"]}
     notices += [
-        Notice(damper.ref, "acts on the floors and not between joints, so its force is in no member here")
+        Notice(damper.ref, message("acts on the floors and not between joints, so its force is in no member here"))
         for damper in inputs.dampers
         if damper.building in numbers["buildings"] and _joints(damper) is None
     ]
@@ -114,7 +115,7 @@ def _runs(inputs: Model, dampers: tuple[Damper, ...], notices: list[Notice], con
         sines[frame.links] = frame.sines
     try:
         for index, response in responses(cases, system.shaking(*azimuths(study)), True, control, False, is_baseline):
-            words = cautions(system, response, ", with no dampers" * is_baseline)
+            words = cautions(system, response, WITH_NO_DAMPERS if is_baseline else "")
             notices += [Notice(applied[index].source, each) for each in words]
             axial = response.force * system.count
             forces = {"axial": axial, "horizontal": axial * np.sqrt(1 - sines**2), "vertical": axial * sines}
@@ -123,7 +124,7 @@ def _runs(inputs: Model, dampers: tuple[Damper, ...], notices: list[Notice], con
     except SolverError as error:
         if error.run is None:
             raise
-        raise SolverError(f'under record "{applied[error.run].name}", {error}') from None
+        raise under_record(applied[error.run].name, "", error) from None
 
 
 def _most_grown(scheme: Tree, bare: Tree, roles: np.ndarray) -> Tree:

@@ -6,6 +6,7 @@ import numpy as np
 
 from damperstudio.analysis.history import peaks_of, worst_bound
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.language import message
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
 from damperstudio.model.studies.parameter import ParameterStudy
@@ -25,12 +26,17 @@ def run(inputs: Model, control: Control) -> Result:
 
     for value, model in zip(study.values, models, strict=True):
         control.report(len(trees), len(models), result if trees else None)
-        where = f"with the {study.label_in(inputs)} at {value:g}"
+        label = study.label_in(inputs)
         try:
             history = peaks_of(model, model.dampers, control)
         except SolverError as error:
-            raise SolverError(f"{where}, {error}") from None
-        notices += [Notice(item, f"{text}, {where}") for item, text in history.notices]
+            raise SolverError(
+                message("with the {label} at {value:g}, {cause}", label=label, value=value, cause=str(error))
+            ) from None
+        notices += [
+            Notice(item, message("{text}, with the {label} at {value:g}", text=text, label=label, value=value))
+            for item, text in history.notices
+        ]
         trees.append(worst_bound(history))
     return result()
 

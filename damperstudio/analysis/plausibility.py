@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import Ref
@@ -15,7 +16,11 @@ from damperstudio.model.units import GRAVITY, format_number
 
 _MOST_DRIFT = 0.1
 # Under these, a ratio was probably typed as a fraction in a field of percent.
-_LEAST_RATIOS = {"damping_ratios": LEAST_DAMPING, "least_added_damping": LEAST_DAMPING, "drift_limit": 3e-4}
+_LEAST_RATIOS = {
+    "damping_ratios": (message("damping ratio"), LEAST_DAMPING),
+    "least_added_damping": (message("least added damping"), LEAST_DAMPING),
+    "drift_limit": (message("drift limit"), 3e-4),
+}
 _LEAST_BRACE = 2e-3  # of the softest storey's stiffness
 _LEAST_FORCE = 1e-3  # of the lightest floor's weight
 _USUAL_VELOCITY = 0.3  # m/s
@@ -27,11 +32,13 @@ def study_notices(study: Study, result: Result) -> Iterator[Notice]:
     keys = vars(study)
     for key, value in keys.items():
         if isinstance(value, Series):
-            yield from (Notice(study.ref, f"from the file of {key}: {note}") for note in value.notes)
-    for key, least in _LEAST_RATIOS.items():
+            yield from (
+                Notice(study.ref, message("from the file of {key}: {note}", key=key, note=note)) for note in value.notes
+            )
+    for key, (noun, least) in _LEAST_RATIOS.items():
         given = keys.get(key)
         if slips := [ratio for ratio in (given if isinstance(given, tuple) else (given,)) if ratio and ratio < least]:
-            yield Notice(study.ref, in_percent_slip(study.specs()[key].label.lower(), slips[0]))
+            yield Notice(study.ref, in_percent_slip(noun, slips[0]))
     if study.kind == "history":  # a design study may start from any size
         for damper in result.inputs.dampers:
             building = result.inputs.building(damper.building)
@@ -43,9 +50,11 @@ def study_notices(study: Study, result: Result) -> Iterator[Notice]:
         if ratio > _MOST_DRIFT:
             yield Notice(
                 Ref("building", name),
-                f"its drift reaches {format_number(100 * ratio, 3)} % of the height, which no building survives, so "
-                "these results mean nothing; check the units and scale of the loading, "
-                "and the units of height, mass and stiffness",
+                message(
+                    "its drift reaches {drift} % of the height, which no building survives, so these results mean "
+                    "nothing; check the units and scale of the loading, and the units of height, mass and stiffness",
+                    drift=format_number(100 * ratio, 3),
+                ),
             )
 
 
@@ -57,17 +66,25 @@ def _damper_slips(damper: Damper, building: Building) -> Iterator[str]:
     if damper.kind == "viscous" or size.endswith("_force"):
         force = damper.each(size) * (_USUAL_VELOCITY ** damper.each("exponent") if damper.kind == "viscous" else 1)
         if (count * force).max() < _LEAST_FORCE * GRAVITY * building.each("mass").min():
-            yield (
-                f"its force{f' at {_USUAL_VELOCITY} m/s' * (damper.kind == 'viscous')} is only "
-                f"{format_number(force.max() / 1e3, 3)} kN, which does next to nothing in this building; "
-                f"is its {size} in too small a unit? (a bare number in a model file is in SI)"
+            yield message(
+                "its force at {velocity} m/s is only {force} kN, which does next to nothing in this building; "
+                "is its {key} in too small a unit? (a bare number in a model file is in SI)"
+                if damper.kind == "viscous"
+                else "its force is only {force} kN, which does next to nothing in this building; "
+                "is its {key} in too small a unit? (a bare number in a model file is in SI)",
+                velocity=_USUAL_VELOCITY,
+                force=format_number(force.max() / 1e3, 3),
+                key=size,
             )
     if damper.brace_stiffness is not None:
         brace = damper.each("brace_stiffness")
         if (count * brace).max() < _LEAST_BRACE * building.storey_stiffness(damper.direction).min():
             yield (
-                f"its brace of {format_number(brace.max() / 1e6, 3)} kN/mm is too soft to work the device; "
-                "is it in too small a unit? (a bare number in a model file is in N/m)"
+                message(
+                    "its brace of {stiffness} kN/mm is too soft to work the device; is it in too small a unit? (a "
+                    "bare number in a model file is in N/m)",
+                    stiffness=format_number(brace.max() / 1000000.0, 3),
+                )
             )
 
 

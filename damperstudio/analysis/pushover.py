@@ -9,6 +9,7 @@ from damperstudio.analysis.ground import ground_motion, target_acceleration
 from damperstudio.engine.control import Control
 from damperstudio.engine.modal.spectra import spectral_displacement
 from damperstudio.engine.pushover import Capacity, push
+from damperstudio.language import message
 from damperstudio.model.design_spectra import TableSpectrum
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
@@ -27,7 +28,9 @@ def run(inputs: Model, control: Control) -> Result:
     target = study.target_displacement or _USUAL_DRIFT * float(building.each("height").sum())
     capacity = push(building, study.direction, target, control)
     numbers = capacity_numbers(capacity, target)
-    words = f"gives way at a roof displacement of {1e3 * capacity.roof[-1]:.4g} mm, so its curve ends there"
+    words = message(
+        "gives way at a roof displacement of {roof:.4g} mm, so its curve ends there", roof=1000.0 * capacity.roof[-1]
+    )
     if inputs.records or study.design_spectrum:
         numbers["demand"] = demand_curves(inputs, capacity, _RATIOS, control)
     return Result(inputs, numbers, notices=(Notice(building.ref, words),) * capacity.gives_way)

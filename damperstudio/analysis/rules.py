@@ -12,6 +12,7 @@ from damperstudio.analysis.basis_suite import ScaledSuite
 from damperstudio.analysis.load_cases import LoadCase
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.damping import rayleigh_factors
+from damperstudio.language import message
 from damperstudio.model.basis import Basis, Level
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import CAPACITIES, Damper
@@ -19,16 +20,16 @@ from damperstudio.model.damping import ModalDamping
 from damperstudio.model.model import Model
 from damperstudio.model.result import Tree
 
-PASS, FAIL, NOT_CHECKED = "pass", "fail", "not checked"
+PASS, FAIL, NOT_CHECKED = "pass", "fail", "not checked"  # not shown
 # The rules whose limit is a least value. Their ratio is the limit over the demand, so that over 1 always fails.
 AT_LEAST = ("records", "cover", "upper_bound")
 _ROUNDING = 1e-9
 _NEAR_ENOUGH = 0.011  # s, at each end of the range of periods
 _BEYOND_THE_PROGRAM = {
-    "member_strength": "The members' forces are given, but are not held against their strengths.",
-    "ground": "Whether the records come from ground like the site's is for the engineer to judge.",
-    "tests": "The devices' properties must be confirmed by the prototype and production tests.",
-    "review": "The design needs an independent review.",
+    "member_strength": message("The members' forces are given, but are not held against their strengths."),
+    "ground": message("Whether the records come from ground like the site's is for the engineer to judge."),
+    "tests": message("The devices' properties must be confirmed by the prototype and production tests."),
+    "review": message("The design needs an independent review."),
 }
 
 
@@ -66,7 +67,10 @@ class Rules:
             if rule.get("level") in fallen and rule["status"] == PASS:
                 del rule["limit"]
                 rule.pop("ratio", None)
-                rule |= {"status": NOT_CHECKED, "reason": "Some runs end in a collapse, so their peaks are too small."}
+                rule |= {
+                    "status": NOT_CHECKED,
+                    "reason": message("Some runs end in a collapse, so their peaks are too small."),
+                }
         return {
             ": ".join(filter(None, [r["rule"], ", ".join(r[k] for k in ("level", "role") if k in r)])): r for r in found
         }
@@ -113,10 +117,10 @@ class Rules:
             for building in self.model.buildings
             for axis in building.axes[:2]
         )
-        yield self._worst("drift", drifts, level=level.name, reason="The level has no allowable drift.")
+        yield self._worst("drift", drifts, level=level.name, reason=message("The level has no allowable drift."))
         for role in ("beam", "column"):
             if rotations := list(self._rotations(cases, role, level.rotation_limit(role) or np.inf)):
-                reason = "The level has no allowable rotation. The code gives none, so the engineer must."
+                reason = message("The level has no allowable rotation. The code gives none, so the engineer must.")
                 yield self._worst("rotation", rotations, level=level.name, role=role, reason=reason)
         if fallen := [case for case, peaks in cases if peaks.get("collapsed")]:
             yield self._rule("collapse", len(fallen), 0, level=level.name, bound=fallen[0].bound)
@@ -124,7 +128,7 @@ class Rules:
             yielded = max(_yielded(peaks) for _, peaks in cases)
             limit = 0 if all(building.yields for building in self.model.buildings) else None
             yield self._rule(
-                "elastic", yielded, limit, level=level.name, reason="The model's members have no strengths."
+                "elastic", yielded, limit, level=level.name, reason=message("The model's members have no strengths.")
             )
 
     def _rotations(self, cases: list[tuple[LoadCase, Tree]], role: str, limit: float) -> Iterator[Demands]:
@@ -138,13 +142,13 @@ class Rules:
     def _eta(self, frame: Tree) -> Iterator[Tree]:
         if listed := [(own, name, axis) for name, axes in frame.items() for axis, own in axes.items()]:
             own, name, axis = max(listed, key=lambda entry: entry[0]["ratio"])
-            reason = (
+            reason = message(
                 "The frame alone must be designed for η times the static base shear; the share it has is not given."
             )
             where = {"level": self.basis.design_level.name, "bound": own["bound"], "building": name, "axis": axis}
             yield self._rule("eta", own["eta"], self.basis.frame_strength, reason=reason, **where)
             yield self._rule(
-                "frame_design", reason="The frame's own design for ηV is the engineer's, and is not seen here."
+                "frame_design", reason=message("The frame's own design for ηV is the engineer's, and is not seen here.")
             )
 
     def _devices(self) -> Iterator[Tree]:
@@ -164,15 +168,20 @@ class Rules:
                 for places in [damper.places()]
             ]
             worst = self._worst(
-                rule, demands, level=level.name, reason="No capacity is given. It must be at least this demand."
+                rule,
+                demands,
+                level=level.name,
+                reason=message("No capacity is given. It must be at least this demand."),
             )
             unrated = [each for each in demands if np.isinf(each.limits).any()]
             if unrated and worst["status"] == PASS:
-                worst = self._worst(rule, unrated, level=level.name, reason="Some devices have no capacity given.")
+                worst = self._worst(
+                    rule, unrated, level=level.name, reason=message("Some devices have no capacity given.")
+                )
             yield worst
 
     def _of_the_analysis(self) -> Iterator[Tree]:
-        basis, code, unset = self.basis, self.basis.rules, "The basis sets no limit."
+        basis, code, unset = self.basis, self.basis.rules, message("The basis sets no limit.")
         least = max(basis.least_records or 0, code.least_records or 0) if basis.code == "kds" else basis.least_records
         yield self._rule("records", self.suite.size, least or code.least_records, reason=unset)
         matched = any(record.matched_from for record in self.suite.records)
@@ -180,9 +189,13 @@ class Rules:
         low, high = np.multiply(code.period_factors, list(self.suite.numbers["fundamental"].values()))
         given = self.suite.numbers["period_range"]
         if basis.code == "kds" and (given[0] > low + _NEAR_ENOUGH or given[1] < high - _NEAR_ENOUGH):
-            yield self._rule("cover", reason="The range of periods that is given leaves out a part of the code's.")
+            yield self._rule(
+                "cover", reason=message("The range of periods that is given leaves out a part of the code's.")
+            )
         elif basis.code == "kds" and self.suite.paired and basis.pair_measure != code.measure:
-            yield self._rule("cover", reason="The suite is scaled by another measure of a pair than the code's.")
+            yield self._rule(
+                "cover", reason=message("The suite is scaled by another measure of a pair than the code's.")
+            )
         else:
             yield self._rule("cover", self.suite.numbers["least_cover"], wanted.cover_for(self.suite.paired, matched))
         ratio, name = max((_inherent_damping(building), building.name) for building in self.model.buildings)
@@ -199,21 +212,23 @@ class Rules:
         buildings = self.model.buildings
         if not all(building.is_spatial for building in buildings):
             yield self._rule(
-                "spatial", reason="The model moves along one axis, so twist and the other axis are left out."
+                "spatial", reason=message("The model moves along one axis, so twist and the other axis are left out.")
             )
         elif not self.basis.mass_shift:
-            yield self._rule("torsion", reason="The mass was not shifted for accidental eccentricity.")
+            yield self._rule("torsion", reason=message("The mass was not shifted for accidental eccentricity."))
         if not all(building.yields for building in buildings):
-            reason = "The frame is modelled as elastic, so its yielding and plastic rotations are not known."
+            reason = message("The frame is modelled as elastic, so its yielding and plastic rotations are not known.")
             yield self._rule("yielding", reason=reason)
         elif not self.hinges:
-            yield self._rule("rotation", reason="The model has storeys that yield, and no hinges.")
+            yield self._rule("rotation", reason=message("The model has storeys that yield, and no hinges."))
         elif any("elastic_members" in table for table in self.hinges.values()):
-            yield self._rule("yielding", reason="Some members have no strength given, and stay elastic.")
+            yield self._rule("yielding", reason=message("Some members have no strength given, and stay elastic."))
         if not all(structure_of(building).has_p_delta for building in buildings):
-            yield self._rule("p_delta", reason="The model has no P-delta.")
+            yield self._rule("p_delta", reason=message("The model has no P-delta."))
         if self.dampers and self.basis.rules.redundancy:
-            yield self._rule("redundancy", reason="A storey with few devices may need more stroke and velocity.")
+            yield self._rule(
+                "redundancy", reason=message("A storey with few devices may need more stroke and velocity.")
+            )
         for rule, reason in _BEYOND_THE_PROGRAM.items():
             if (self.dampers or rule != "tests") and (rule != "review" or rule in self.basis.rules.clauses):
                 yield self._rule(rule, reason=reason)

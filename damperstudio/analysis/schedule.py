@@ -8,6 +8,7 @@ import numpy as np
 from damperstudio.analysis.basis_suite import scaled_suite
 from damperstudio.analysis.history import combined, peaks_of, worst_bound
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.language import message
 from damperstudio.model.dampers import CAPACITIES, Damper, StoreyDamper
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
@@ -64,7 +65,9 @@ def _at_the_rare_level(inputs: Model, control: Control) -> tuple[Tree, list[Noti
     found = analyses.peaks(inputs.dampers, suite.load_cases(level, inputs.dampers))
     worst = combined([analyses.shaking.design_values(peaks) for peaks in found.values()])[1]
     if worst.get("collapsed"):
-        raise SolverError(f'the building collapses at level "{level.name}", so no device can be specified for it')
+        raise SolverError(
+            message('the building collapses at level "{level}", so no device can be specified for it', level=level.name)
+        )
     extras = {"level": level.name, "period": suite.numbers["fundamental"]["long"]}
     return worst["dampers"], [*suite.notices(), *analyses.notices], extras
 
@@ -80,7 +83,13 @@ def _under_records(inputs: Model, control: Control) -> tuple[Tree, list[Notice],
     if len(histories) == 1 and study.components == "single":
         across = {"x": np.sin, "y": np.cos}
         notices += [
-            Notice(damper.ref, f"acts along {damper.direction}, across the shaking, so its demands here are too small")
+            Notice(
+                damper.ref,
+                message(
+                    "acts along {direction}, across the shaking, so its demands here are too small",
+                    direction=damper.direction,
+                ),
+            )
             for damper in inputs.dampers
             if abs(across[damper.direction](np.radians(study.azimuth))) > _ACROSS
         ]

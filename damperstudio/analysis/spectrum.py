@@ -19,13 +19,14 @@ from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.modal.participation import Ranking
 from damperstudio.engine.modal.spectra import first_order_peaks, spectral_displacement
 from damperstudio.engine.modal.statespace import StateSpace
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
 from damperstudio.model.studies.spectrum import ModalStudy
 
-DESIGN_SPECTRUM = "design spectrum"
+DESIGN_SPECTRUM = message("design spectrum")
 _LEAST_SHARE = 0.9
 
 # Gives the peak of each mode's own oscillator, or for a real root of its first-order equation.
@@ -39,7 +40,10 @@ def run(inputs: Model, control: Control) -> Result:
     modes = ModalPeaks(StateSpace(system), inputs.dampers, study)
     numbers = {**modes.estimate(spectra_of(inputs, control)), **modes.table()}
     if modes.share.sum() < _LEAST_SHARE:
-        words = f"the modes used have a residue share of only {modes.share.sum():.0%}, so the estimate may be low"
+        words = message(
+            "the modes used have a residue share of only {share:.0%}, so the estimate may be low",
+            share=modes.share.sum(),
+        )
         notices += (Notice(inputs.buildings[0].ref, words),)
     if study.modes or study.participation:
         every = ModalPeaks(modes.outputs.space, inputs.dampers, study.replace(modes=None, participation=None))
@@ -81,7 +85,9 @@ def spectra_of(inputs: Model, control: Control) -> dict[str, Ordinates]:
 
         return ordinates
 
-    return {DESIGN_SPECTRUM: of_spectrum} if spectrum else {name: of_record(name) for name in inputs.names("record")}
+    if spectrum:
+        return {DESIGN_SPECTRUM: of_spectrum}
+    return {name: of_record(name) for name in inputs.names("record")}
 
 
 class ModalPeaks:
@@ -95,7 +101,7 @@ class ModalPeaks:
         ranking = Ranking.of(space, study.azimuth)
         used = ranking.dominant(study.modes, study.participation, overdamped=study.combination == "ccqc")
         if not len(used):
-            raise SolverError('every root is overdamped, so SRSS has nothing to combine; use "ccqc"')
+            raise SolverError(message('every root is overdamped, so SRSS has nothing to combine; use "ccqc"'))
         self.roots, self.share, self.srss = space.modes.roots[used], ranking.share[used], study.combination == "srss"
         self.outputs = Outputs(space, dampers)
         load = space.inputs(space.system.shaking(study.azimuth))[:, 0]

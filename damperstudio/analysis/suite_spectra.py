@@ -8,6 +8,7 @@ from damperstudio.analysis.excitation import Excitation
 from damperstudio.engine.control import Control
 from damperstudio.engine.modal.spectra import spectral_displacement
 from damperstudio.engine.system import Signal
+from damperstudio.language import message
 from damperstudio.model.design_spectra import DesignSpectrum, TableSpectrum
 from damperstudio.model.errors import InputError
 from damperstudio.model.records import Motion
@@ -46,7 +47,7 @@ def pair_spectra(
 def suite_spectrum(excitation: Excitation, periods: np.ndarray, measure: str, control: Control) -> np.ndarray:
     """(periods,) in m/s² at 5 % damping: of a lone record, or a pair's `measure`. Raises InputError if it is still."""
     if not excitation.signal.values.any():
-        raise InputError(excitation.source, "cannot be scaled, because every sample is zero")
+        raise InputError(excitation.source, message("cannot be scaled, because every sample is zero"))
     if excitation.signal.values.shape[1] == 1:
         return np.asarray(component_spectra(excitation.signal, periods, control)[0])
     return pair_spectra(excitation.signal, periods, [measure], control)[measure]

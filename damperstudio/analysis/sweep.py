@@ -17,6 +17,7 @@ from damperstudio.engine.modal.harmonic import steady_state
 from damperstudio.engine.response import Histories
 from damperstudio.engine.solve import responses
 from damperstudio.engine.system import Case, Signal
+from damperstudio.language import message
 from damperstudio.model.dampers import Damper
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree
@@ -58,7 +59,12 @@ def run(inputs: Model, control: Control) -> Result:
         try:
             numbers["equivalent_linear"] = _Sweep(inputs, inputs.dampers, control, control.check).linearised()
         except SolverError as error:
-            notices.append(Notice(inputs.building(study.building).ref, f"has no linearised curve, because {error}"))
+            notices.append(
+                Notice(
+                    inputs.building(study.building).ref,
+                    message("has no linearised curve, because {cause}", cause=str(error)),
+                )
+            )
     return Result(inputs, numbers, notices=tuple(dict.fromkeys(notices)))
 
 
@@ -133,14 +139,27 @@ class _Sweep:
                 assert response.histories
                 point, unsteadiness = self._last_cycle(response.histories, cycles)
                 if unsteadiness > _STEADY and last:
-                    where = f"at {self.study.frequencies[indices[position]]:g} Hz" + ", bare" * (not self.dampers)
-                    words = f"{where}, its amplitude still varies by {unsteadiness:.1%} after {cycles} cycles"
+                    words = message(
+                        "at {frequency:g} Hz, its amplitude still varies by {change:.1%} after {cycles} cycles"
+                        if self.dampers
+                        else "at {frequency:g} Hz, bare, its amplitude still varies by {change:.1%} "
+                        "after {cycles} cycles",
+                        frequency=self.study.frequencies[indices[position]],
+                        change=unsteadiness,
+                        cycles=cycles,
+                    )
                     self.notices.append(Notice(self.owner, words))
                 if unsteadiness <= _STEADY or last:
                     points[indices[position]] = point
                     self.after_each()
         except SolverError as error:
-            raise SolverError(f"at {self.study.frequencies[indices[error.run or 0]]:g} Hz, {error}") from None
+            raise SolverError(
+                message(
+                    "at {frequency:g} Hz, {cause}",
+                    frequency=self.study.frequencies[indices[error.run or 0]],
+                    cause=str(error),
+                )
+            ) from None
 
     def _last_cycle(self, histories: Histories, cycles: int) -> tuple[_SteadyState, float]:
         """The last cycle, and the relative variation of drift amplitude over the last third.

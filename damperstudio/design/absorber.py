@@ -105,7 +105,7 @@ def optimum(cost: Callable[[Tuning], float], start: Tuning) -> Tuning:
         x = minimize(
             lambda x: math.log(cost((math.exp(x[0]), math.exp(x[1])))),
             x,
-            method="Nelder-Mead",
+            method="Nelder-Mead",  # not shown
             bounds=bounds,
             options=options,
         ).x

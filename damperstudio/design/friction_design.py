@@ -19,6 +19,7 @@ from damperstudio.engine.pushover import Capacity, push
 from damperstudio.engine.solve import resampled, responses
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.system import Case, Signal
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.devices import FrictionDamper
 from damperstudio.model.errors import InputError
@@ -37,7 +38,9 @@ def run(inputs: Model, control: Control) -> Result:
     study, (building,) = cast(FrictionDesignStudy, inputs.studies[0]), inputs.buildings
     capacity = push(building, study.direction, study.target_displacement, control)
     if capacity.gives_way:
-        raise SolverError(f"the building gives way at {1e3 * capacity.roof[-1]:.4g} mm, short of the target")
+        raise SolverError(
+            message("the building gives way at {roof:.4g} mm, short of the target", roof=1000.0 * capacity.roof[-1])
+        )
     numbers, notices = _by_formula(inputs, study, capacity, control)
     few = tuple(Notice(study.ref, text) for text in too_few_for_a_mean(len(inputs.records)) if inputs.records[1:])
     if inputs.records:
@@ -51,7 +54,7 @@ def run(inputs: Model, control: Control) -> Result:
         numbers["bare_displacement"] = bare = trials.mean_roof(0.0)
         if bare <= study.target_displacement:
             numbers = {key: value for key, value in numbers.items() if not key.endswith(("_force", "correction"))}
-            numbers["statement"] = "The bare building already meets the target."
+            numbers["statement"] = message("The bare building already meets the target.")
             return Result(inputs, numbers, notices=few)
         guess = (
             numbers.get("corrected_force")
@@ -84,7 +87,7 @@ def _by_formula(
     ductility, hardening = (study.target_displacement / fit.yield_displacement, fit.hardening) if fit else (1.0, 0.0)
     target = study.target_displacement / capacity.factor
     if hardening < 0:
-        return {**numbers, "statement": "The formula does not hold where P-delta makes the capacity fall."}, ()
+        return {**numbers, "statement": message("The formula does not hold where P-delta makes the capacity fall.")}, ()
     steps = by_formula(study.linearisation, period, capacity.damping, ductility, hardening, target, demand)
     numbers |= {
         "elastic_displacement": capacity.factor * elastic,
@@ -95,16 +98,18 @@ def _by_formula(
     ratios = (capacity.damping, *([steps.required] if steps.required else []))
     numbers["demand"] = demand_curves(inputs, capacity, ratios, control)
     if steps.required is None or steps.force is None:
-        return {**numbers, "statement": "The formula cannot reach the target, even with critical damping."}, ()
+        return {**numbers, "statement": message("The formula cannot reach the target, even with critical damping.")}, ()
     numbers["required_damping"] = steps.required
     if steps.force <= 0:
-        return {**numbers, "statement": "The formula sees no need for a damper."}, ()
+        return {**numbers, "statement": message("The formula sees no need for a damper.")}, ()
     strength = fit.yield_displacement / capacity.factor / elastic if fit else None
     factor, outside = correction(study.linearisation, period, hardening, strength, steps.force / elastic)
     force = capacity.stiffness * steps.force
     numbers |= {"formula_force": force, "correction": factor, "corrected_force": factor * force}
     ref = inputs.buildings[0].ref
-    return numbers, tuple(Notice(ref, f"the corrected force is in doubt: {words}") for words in outside)
+    return numbers, tuple(
+        Notice(ref, message("the corrected force is in doubt: {reason}", reason=words)) for words in outside
+    )
 
 
 def slip_dampers(building: Building, direction: str, capacity: Capacity, base_force: float) -> FrictionDamper:
@@ -116,7 +121,7 @@ def slip_dampers(building: Building, direction: str, capacity: Capacity, base_fo
     try:
         building.check_rigid(set(range(building.storeys + 1)))
     except ValueError as error:
-        raise InputError("The friction design", str(error)) from None
+        raise InputError(message("The friction design"), str(error)) from None
     place = {"direction": direction, "position": structure_of(building).mass_centre[across(direction)]}
     storeys = {"storeys": range(1, building.storeys + 1), "slip_force": forces if len(forces) > 1 else forces[0]}
     return FrictionDamper.from_keys({"name": "F", "building": building.name, **place, **storeys})
@@ -170,7 +175,7 @@ class SlipTrials:
                 force,
                 float(step if low < step < min(high, 4 * force) else min((low + high) / 2, 4 * force)),
             )
-        raise SolverError("no slip force was found that meets the target")
+        raise SolverError(message("no slip force was found that meets the target"))
 
     def curve(self, more: list[float]) -> Tree:
         """Displacement against slip force, at every force tried and at some `more`."""

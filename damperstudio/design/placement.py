@@ -12,12 +12,13 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from damperstudio.analysis.equivalent import linear_system
+from damperstudio.analysis.equivalent import linear_system, without_period
 from damperstudio.analysis.history import peaks_of
 from damperstudio.analysis.random import rms_response
 from damperstudio.analysis.spectrum import ModalPeaks, spectra_of
 from damperstudio.engine.control import Control
 from damperstudio.engine.modal.statespace import StateSpace
+from damperstudio.language import message
 from damperstudio.model import edits
 from damperstudio.model.dampers import Damper
 from damperstudio.model.model import Model
@@ -73,7 +74,7 @@ class _Placement:
         """The linearised system with these dampers. Its warnings are kept for the result."""
         self.control.check()
         system, notices = linear_system(self.inputs, dampers)
-        self.notices |= dict.fromkeys(Notice(n.item, n.text.partition(" and a period")[0]) for n in notices)
+        self.notices |= dict.fromkeys(map(without_period, notices))
         return StateSpace(system)
 
     def _estimate(self, tree: Tree, prefix: str, modal: dict[str, float], by_difference: bool) -> _Estimate:
@@ -167,7 +168,7 @@ class _Placement:
         if own == "history":
             orders[own] = self._swapped(min(orders.values(), key=self._peak_drift_ratio))
         if self.study.drift_limit and not self._meets_limit(own, orders[own]):
-            words = f"the drift limit is not met, even with {len(orders[own])} placed"
+            words = message("the drift limit is not met, even with {count} placed", count=len(orders[own]))
             self.notices[Notice(self.building.ref, words)] = None
         return self._result(orders)
 

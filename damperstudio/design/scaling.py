@@ -13,6 +13,7 @@ from damperstudio.analysis.springs import fundamental_periods
 from damperstudio.analysis.suite_spectra import LARGEST_USUAL_SCALE, periods_over, range_scales, suite_spectrum
 from damperstudio.engine.control import Control
 from damperstudio.engine.pool import as_finished
+from damperstudio.language import joined, message
 from damperstudio.model import library
 from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
@@ -23,6 +24,7 @@ from damperstudio.model.studies.base import too_few_for_a_mean
 from damperstudio.model.studies.scaling import ScalingStudy
 
 _POOR_MATCH = 0.15
+_MATCHED_FILE = "spectral matching"  # not shown: it is saved in place of a file's name
 
 # A record on its own, or the two components of a pair.
 Recording = tuple[Record, ...]
@@ -91,7 +93,12 @@ class _Scaling:
         }
         notices = [
             Notice(
-                each[0].ref, f"is scaled by {scale:.2g}, more than the {LARGEST_USUAL_SCALE} that is commonly allowed"
+                each[0].ref,
+                message(
+                    "is scaled by {scale:.2g}, more than the {most} that is commonly allowed",
+                    scale=scale,
+                    most=LARGEST_USUAL_SCALE,
+                ),
             )
             for each, scale in zip(suite, scales, strict=True)
             if scale > LARGEST_USUAL_SCALE
@@ -100,7 +107,11 @@ class _Scaling:
         cautions = [*too_few_for_a_mean(len(suite), self.paired), *low_mean_peak(self.spectrum, peaks), *cautions]
         cautions += _pairing_cautions(suite, scales, study.source == "library" or bool(study.number))
         cautions += [
-            f'"{name}" is still up to {100 * own["largest_error"]:.0f} % from the target; choose another record'
+            message(
+                '"{name}" is still up to {error:.0f} % from the target; choose another record',
+                name=name,
+                error=100 * own["largest_error"],
+            )
             for name, own in matching.items()
             if own["largest_error"] > _POOR_MATCH
         ]
@@ -140,7 +151,7 @@ class _Scaling:
 
         def match(name: str) -> Matched:
             if not records[name].processed.peak:
-                raise InputError(records[name].ref, "cannot be matched, because every sample is zero")
+                raise InputError(records[name].ref, message("cannot be matched, because every sample is zero"))
             return matched(_started_with(records[name], leads[name]), periods, target, self.control)
 
         leads = {record.name: max(other.lead_time for other in each) for each in suite for record in each}
@@ -150,7 +161,7 @@ class _Scaling:
             self.control.report(len(done), len(records))
 
         def as_record(old: Record) -> Record:
-            motion, name = done[old.name].motion, f"{old.name} matched"
+            motion, name = done[old.name].motion, f"{old.name} matched"  # not shown
             (excitation,) = excitations([old])
             original = suite_spectrum(excitation, periods, "", self.control)
             seed = np.exp(np.log(target / original).mean()) * _started_with(old, leads[old.name]).acceleration
@@ -165,7 +176,7 @@ class _Scaling:
                 "after": _ends(after),
             }
             keys = {"matched_from": old.bundled or old.name, "earthquake": library.earthquake_of(old)}
-            return Record.from_keys({"name": name, "file": "spectral matching", "motion": motion, **keys})
+            return Record.from_keys({"name": name, "file": _MATCHED_FILE, "motion": motion, **keys})
 
         return [tuple(map(as_record, each)) for each in suite]
 
@@ -191,9 +202,16 @@ def _ends(motions: Tree) -> Tree:
 
 def _nearest(study: ScalingStudy, offered: Sequence[Recording], misfits: np.ndarray) -> list[int]:
     """The positions, rising, of those of least misfit, with no more of one earthquake than is allowed."""
-    noun = "pairs" if study.components == "pairs" else "records"
+    paired = study.components == "pairs"
     if study.number and study.number > len(offered):
-        raise InputError("The suite", f"cannot have {study.number} {noun}, with only {len(offered)} to choose from")
+        cause = message(
+            "cannot have {number} pairs, with only {count} to choose from"
+            if paired
+            else "cannot have {number} records, with only {count} to choose from",
+            number=study.number,
+            count=len(offered),
+        )
+        raise InputError(message("The suite"), cause)
     taken: Counter[str] = Counter()
     allowed = []
     for index in np.argsort(misfits, kind="stable").tolist():
@@ -203,8 +221,14 @@ def _nearest(study: ScalingStudy, offered: Sequence[Recording], misfits: np.ndar
                 continue
         allowed.append(index)
     if study.number and study.number > len(allowed):
-        cause = f"cannot have {study.number} {noun}: per_earthquake leaves only {len(allowed)} to choose from"
-        raise InputError("The suite", cause)
+        cause = message(
+            "cannot have {number} pairs: per_earthquake leaves only {count} to choose from"
+            if paired
+            else "cannot have {number} records: per_earthquake leaves only {count} to choose from",
+            number=study.number,
+            count=len(allowed),
+        )
+        raise InputError(message("The suite"), cause)
     return sorted(allowed[: study.number])
 
 
@@ -212,9 +236,19 @@ def _choice_cautions(suite: Sequence[Recording], limit: int | None) -> Iterator[
     """Warnings of several records of one earthquake, where they have no `limit`; or of those that it cannot reach."""
     earthquakes = Counter(library.earthquake_of(each[0]) for each in suite)
     if limit and (unknown := earthquakes[None]):
-        yield f"per_earthquake cannot act on {unknown} of its records, which have no earthquake given"
-    if not limit and (shared := [f"{count} of {name}" for name, count in earthquakes.items() if name and count > 1]):
-        yield f"it takes several records of one earthquake ({', '.join(shared)}); per_earthquake limits that"
+        yield message(
+            "per_earthquake cannot act on {count} of its records, which have no earthquake given", count=unknown
+        )
+    shared = [
+        message("{count} of {earthquake}", count=count, earthquake=name)
+        for name, count in earthquakes.items()
+        if name and count > 1
+    ]
+    if shared and not limit:
+        yield message(
+            "it takes several records of one earthquake ({shared}); per_earthquake limits that",
+            shared=joined(", ", shared),
+        )
 
 
 def _pairing_cautions(suite: Sequence[Recording], scales: np.ndarray, has_chosen: bool) -> Iterator[str]:
@@ -224,11 +258,19 @@ def _pairing_cautions(suite: Sequence[Recording], scales: np.ndarray, has_chosen
     for each, scale in zip(suite, scales, strict=True):
         entries = [entry for record in each if (entry := library.entry_of(record))]
         if len({entry.recording for entry in entries}) > 1:
-            yield f'it pairs "{each[0].name}" with "{each[1].name}", which are not components of one recording'
+            yield message(
+                'it pairs "{first}" with "{second}", which are not components of one recording',
+                first=each[0].name,
+                second=each[1].name,
+            )
         elif len(each) == len(entries) == 1 and components[entries[0].recording] == 2:
             pairs.setdefault(entries[0].recording, []).append(scale)
     if has_chosen and (split := sum(len(both) < 2 or not np.isclose(both[0], both[1]) for both in pairs.values())):
-        yield (
-            f"it splits {split} pair{'s' * (split > 1)} of components, taking one alone or scaling each on its own, "
+        yield message(
+            "it splits 1 pair of components, taking one alone or scaling each on its own, "
             "so the suite is for shaking in one direction at a time"
+            if split == 1
+            else "it splits {count} pairs of components, taking one alone or scaling each on its own, "
+            "so the suite is for shaking in one direction at a time",
+            count=split,
         )

@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 
 from damperstudio.analysis.pushover import Demand
 from damperstudio.bundle import RESOURCES
+from damperstudio.language import message
 
 CORRECTION_FILE = RESOURCES / "friction-correction.json"
 _DAMPING_RANGE = (0.01, 1.0)
@@ -94,18 +95,26 @@ def correction(
     """
     if period <= 0.5:
         return 1.0 if period <= 0.28 else 0.75, []
-    table, outside = fitted_table(), []
+    table, outside = fitted_table(), list[str]()
 
     def within(name: str, value: float, values: list[float]) -> float:
         if not values[0] - 1e-9 <= value <= values[-1] + 1e-9:
-            outside.append(f"{name} is {value:.3g}, outside {values[0]:.3g} to {values[-1]:.3g}")
+            outside.append(
+                message(
+                    "{symbol} is {value:.3g}, outside {low:.3g} to {high:.3g}",
+                    symbol=name,
+                    value=value,
+                    low=values[0],
+                    high=values[-1],
+                )
+            )
         return min(max(value, values[0]), values[-1])
 
     period = within("T", period, table["periods"])
     if strength is None:
         return 0.6 * math.exp(0.075 * period + 3.05 * within("ρ", rho, [0, 0.1])), outside
     if linearisation == "atc40":
-        outside.append("with ATC-40 it has been anywhere from a third of the exact force to over twice it")
+        outside.append(message("with ATC-40 it has been anywhere from a third of the exact force to over twice it"))
     fit = table["fits"][linearisation]
     place = within("α", hardening, table["hardening"]), within("e", strength, table["strength"])
     log_a, b, c = RegularGridInterpolator((table["hardening"], table["strength"]), np.array(fit["coefficients"]))(place)

@@ -25,6 +25,7 @@ from damperstudio.engine.modal.statespace import StateSpace
 from damperstudio.engine.modal.stationary import around_resonances, transfer
 from damperstudio.engine.structures import structure_of
 from damperstudio.engine.system import Loading
+from damperstudio.language import message
 from damperstudio.model.devices import TunedMass
 from damperstudio.model.errors import InputError
 from damperstudio.model.item import free_name
@@ -42,7 +43,7 @@ def run(inputs: Model, control: Control) -> Result:
     design = _Design(inputs, study, control)
     tuning = design.tune()
     if tuning is None:
-        words = "No tuning keeps the stroke within its limit. A larger mass has a smaller stroke."
+        words = message("No tuning keeps the stroke within its limit. A larger mass has a smaller stroke.")
         return Result(inputs, {"statement": words}, notices=design.notices)
     numbers = design.numbers(tuning)
     keys = {key: numbers[key] for key in ("mass", "stiffness", "coefficient")}
@@ -72,7 +73,7 @@ class _Design:
         system, self.notices = linear_system(inputs, inputs.dampers)
         if study.mass_ratio > CHART_MASS_RATIOS[-1]:
             self.notices += (
-                Notice(self.building.ref, "the mass ratio is beyond the paper's charts, which end at 50 %"),
+                Notice(self.building.ref, message("the mass ratio is beyond the paper's charts, which end at 50 %")),
             )
         space, force = StateSpace(system), np.zeros((1, system.size))
         first = next(floors.dofs.start for floors in system.floors if floors.building == study.building)
@@ -100,8 +101,12 @@ class _Design:
         ordinates, natural = point @ shapes, float(omega[self.study.mode - 1])
         same, observable = np.isclose(omega, natural, rtol=1e-8), ordinates**2 > 1e-3 * (ordinates**2).max()
         if (ordinates[same] ** 2).sum() < 1e-6 * (ordinates**2).max():
-            hint = f"mode {observable.argmax() + 1} is the first that does"
-            raise InputError(self.building.ref, f"mode {self.study.mode} does not move where the mass would be; {hint}")
+            cause = message(
+                "mode {mode} does not move where the mass would be; mode {first} is the first that does",
+                mode=self.study.mode,
+                first=int(observable.argmax()) + 1,
+            )
+            raise InputError(self.building.ref, cause)
         self.modal_mass = float(1 / (ordinates[same] ** 2).sum())
         shape = shapes[:, same] @ ordinates[same] * self.modal_mass
         self.structural_damping = float(shape @ damping @ shape / (2 * natural * self.modal_mass))

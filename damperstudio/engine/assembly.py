@@ -12,6 +12,7 @@ from damperstudio.engine.structures import structure_of
 from damperstudio.engine.structures.base import Attachment, Structure, joints_of
 from damperstudio.engine.structures.framework import FrameHinges
 from damperstudio.engine.system import EDGE, Floors, Gap, LinkGroup, System
+from damperstudio.language import message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.errors import InputError
@@ -38,7 +39,7 @@ def statically_condensed(system: System) -> System:
         return system
     if not system.is_linear:
         raise SolverError(
-            'static condensation needs linear dampers and an elastic building; use condensation = "exact"'
+            message('static condensation needs linear dampers and an elastic building; use condensation = "exact"')
         )
     springs = np.concatenate([group.material.static_stiffness(group.brace) for group in system.groups])
     transformation = np.linalg.solve(np.eye(len(springs)) + joints * springs, system.transformation)
@@ -53,7 +54,10 @@ def statically_condensed(system: System) -> System:
 
 def _within_limit(count: int, most: int, noun: str) -> int:
     if count > most:
-        raise InputError("Model", f"has {count} {noun} in one scheme, and the limit is {most}")
+        raise InputError(
+            message("Model"),
+            message("has {count} {things} in one scheme, and the limit is {most}", count=count, things=noun, most=most),
+        )
     return count
 
 
@@ -64,10 +68,12 @@ class _Assembly:
         entries = [(damper, damper.places()) for damper in dampers]
         size = self._building_dofs = sum(building.degrees_of_freedom for building in buildings)
         size += sum(len(places) for damper, places in entries if not isinstance(damper, StoreyDamper))
-        self.size = _within_limit(size, _MOST_DOFS, "degrees of freedom")
+        self.size = _within_limit(size, _MOST_DOFS, message("degrees of freedom"))
         self.structures = {building.name: structure_of(building) for building in buildings}
         links = sum(len(line.storeys) for structure in self.structures.values() for line in structure.yielding)
-        links = _within_limit(links + sum(len(p) for _, p in entries), _MOST_LINKS, "devices and yielding springs")
+        links = _within_limit(
+            links + sum(len(p) for _, p in entries), _MOST_LINKS, message("devices and yielding springs")
+        )
 
         self.mass, self.count = np.zeros(size), np.ones(links)
         self.damping, self.stiffness = np.zeros((size, size)), np.zeros((size, size))

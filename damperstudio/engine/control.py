@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.errors import Stopped
 from damperstudio.model.result import Result
 
@@ -43,7 +44,7 @@ class Control:
 
     def note_compiling(self) -> None:
         if not self.compiled:
-            self.announce("Compiling a solver for this computer. This happens only once.")
+            self.announce(message("Compiling a solver for this computer. This happens only once."))
         self.compiled = True
 
     def report(self, done: int, total: int, partial: Partial | None = None) -> None:

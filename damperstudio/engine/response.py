@@ -12,6 +12,7 @@ import numpy as np
 
 from damperstudio.engine.hinges import Rotations
 from damperstudio.engine.system import COLLAPSE_DRIFT, Floors, Gap, LinkGroup, System
+from damperstudio.language import message
 
 ENERGY_PARTS = ("kinetic", "strain", "inherent", "yielding", "dampers")
 
@@ -59,8 +60,15 @@ class Collapse(NamedTuple):
     time: float  # s
 
     def __str__(self) -> str:
-        where = f"in storey {self.storey}, along {self.floors.axis}, at {self.time:.2f} s"
-        return f'building "{self.floors.building}" collapses {where}: its drift passes {100 * COLLAPSE_DRIFT:g} %'
+        return message(
+            'building "{building}" collapses in storey {storey}, along {axis}, at {time:.2f} s: its drift '
+            "passes {drift:g} %",
+            building=self.floors.building,
+            storey=self.storey,
+            axis=self.floors.axis,
+            time=self.time,
+            drift=100 * COLLAPSE_DRIFT,
+        )
 
 
 Caution = Unconverged | UnresolvedReversal | StiffBrace

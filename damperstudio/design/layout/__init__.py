@@ -16,6 +16,7 @@ from damperstudio.design.layout.other_records import under_other_records
 from damperstudio.design.layout.requirements import Requirements, Verified
 from damperstudio.design.layout.search import FROM_A_DESIGN, FROM_UNIFORM, Search, Trial
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.language import message
 from damperstudio.model.dampers import CAPACITIES
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree, largest
@@ -91,7 +92,7 @@ class _Design:
             search.limit = min(here.utilisation / exact.utilisation, 1) - 1e-3
             search.improve(here, self.rules, FROM_A_DESIGN[-1:])
         if not found and not self.candidates.obeys(even.layout, self.rules):
-            raise SolverError("no layout was found that obeys its rules within total_limit")
+            raise SolverError(message("no layout was found that obeys its rules within total_limit"))
         return min(found or [self._verify(even.layout)], key=self._rank)
 
     def _verified_uniform(self, even: Trial) -> Trial:
@@ -204,24 +205,34 @@ class _Design:
     def _cautions(self, design: Trial, check: Tree) -> Iterator[str]:
         candidates, study = self.candidates, self.study
         if self.control.finish_early:
-            yield "it was stopped early, so a better design is likely"
+            yield message("it was stopped early, so a better design is likely")
         if self._rank(design)[0]:
             ratio = design.utilisation * self.requirements.share
-            yield (
-                f"no layout was found that meets the limits{' with the reserve' * bool(study.reserve)}: the nearest "
-                f"has a demand of {ratio:.3g} times its limit; try more bays, stiffer braces, a larger upper size, or "
-                "devices of more capacity"
+            yield message(
+                "no layout was found that meets the limits with the reserve: the nearest has a demand of {ratio:.3g} "
+                "times its limit; try more bays, stiffer braces, a larger upper size, or devices of more capacity"
+                if study.reserve
+                else "no layout was found that meets the limits: the nearest has a demand of {ratio:.3g} "
+                "times its limit; try more bays, stiffer braces, a larger upper size, or devices of more capacity",
+                ratio=ratio,
             )
         elif failed := [name for name, rule in check.get("rules", {}).items() if rule["status"] == FAIL]:
-            yield f"its check fails on rules that it does not size for: {', '.join(failed)}"
+            yield message("its check fails on rules that it does not size for: {rules}", rules=", ".join(failed))
         if short := sum(candidates.least_in(own) < (study.least_per_storey or 0) for own in candidates.storeys):
             yield (
-                f"in {short} storeys and directions, there are fewer candidates than least_per_storey, so all are used"
+                message(
+                    "in {count} storeys and directions, there are fewer candidates than least_per_storey, so all are "
+                    "used",
+                    count=short,
+                )
             )
         if study.equal_faces and any(
             candidates.counts[one] != candidates.counts[other] for one, other in candidates.opposites
         ):
-            yield "some opposite places have different counts, so equal sizes do not balance them"
+            yield message("some opposite places have different counts, so equal sizes do not balance them")
         has_faces = study.equal_faces and any(building.is_spatial for building in self.inputs.buildings)
         if has_faces and (alone := len(candidates.places) - 2 * len(candidates.opposites)):
-            yield f"{alone} of its places have no candidate on the opposite face, so they are sized on their own"
+            yield message(
+                "{count} of its places have no candidate on the opposite face, so they are sized on their own",
+                count=alone,
+            )

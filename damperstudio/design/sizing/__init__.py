@@ -10,6 +10,7 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.analysis.cautions import fall_in
 from damperstudio.analysis.history import worst_bound
 from damperstudio.design import layout
 from damperstudio.design.sizing.goal import Design, Goal
@@ -17,6 +18,7 @@ from damperstudio.design.sizing.methods import Answer, solve
 from damperstudio.design.sizing.search import Search
 from damperstudio.design.sizing.trials import Trials, drift_sum, symmetric
 from damperstudio.engine.control import Control, SolverError
+from damperstudio.language import message
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
 from damperstudio.model.result import Notice, Result, Tree, largest
@@ -134,11 +136,13 @@ class _Sizing:
         """The final result, with the design beside no devices, the uniform layout and the front."""
         design, empty = answer.design, self.real.verified(0 * answer.design.sizes)[0]
         if worst_bound(history := self.real.verified(design.sizes)[1])["envelope"].get("collapsed"):
-            fall = next(notice for notice in history.notices if " collapses " in notice.text)
+            record, fall = next((item, fall) for item, text in history.notices if (fall := fall_in(text)))
             raise SolverError(
-                f"no layout was found that stands; with the best, under {fall.item}, {fall.text.partition(';')[0]}"
+                message(
+                    "no layout was found that stands; with the best, under {record}, {fall}", record=record, fall=fall
+                )
             )
-        points = {f"point {number}": point for number, point in enumerate(self._pareto_front(), start=1)}
+        points = {f"point {n}": point for n, point in enumerate(self._pareto_front(), start=1)}  # not shown: keys
         others = ({"uniform": answer.uniform} if answer.uniform else {}) | points
         result = self._result(design, others)
         numbers = result.numbers | self._with_history(design, empty) | {"without": self._with_history(empty, empty)}
@@ -148,8 +152,10 @@ class _Sizing:
             numbers["front"] = {label: self._with_history(point, empty) for label, point in points.items()}
         numbers["stopped"] = self.control.finish_early
         notices = (*self._cautions(design), *self.real.verified(design.sizes)[1].notices)
-        falls = (each for each in self.real.verified(empty.sizes)[1].notices if " collapses " in each.text)
-        notices += tuple(each._replace(text=f"with none of the sized devices, {each.text}") for each in falls)
+        falls = (each for each in self.real.verified(empty.sizes)[1].notices if fall_in(each.text))
+        notices += tuple(
+            each._replace(text=message("with none of the sized devices, {text}", text=each.text)) for each in falls
+        )
         return replace(result, numbers=numbers, notices=notices)
 
     def _with_history(self, design: Design, empty: Design) -> Tree:
@@ -193,10 +199,18 @@ class _Sizing:
         """Warnings of an early stop, and of each limit that the design exceeds."""
         item = Ref("damper", self.study.dampers[0])
         if self.control.finish_early:
-            yield Notice(item, "its sizing was stopped early, so a better design is likely")
+            yield Notice(item, message("its sizing was stopped early, so a better design is likely"))
         for name, limit in self.study.limits().items():
             if (value := design.value(name)) > limit * (1 + 1e-9):
                 words, dimension, key = MEASURES[name]
                 best, wanted = (DEFAULT_UNITS.text(each, dimension, 4) for each in (value, limit))
-                cause = "its design as if symmetric does not" if self.study.symmetric else "no sizes were found that"
-                yield Notice(item, f"{cause} meet {key}: the {words} is {best}, against {wanted}")
+                cause = message(
+                    "its design as if symmetric does not meet {key}: the {measure} is {best}, against {wanted}"
+                    if self.study.symmetric
+                    else "no sizes were found that meet {key}: the {measure} is {best}, against {wanted}",
+                    key=key,
+                    measure=words,
+                    best=best,
+                    wanted=wanted,
+                )
+                yield Notice(item, cause)

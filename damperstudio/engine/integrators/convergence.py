@@ -13,7 +13,7 @@ from damperstudio.engine.system import EDGE, Floors, Gap, LinkGroup, System
 PROMISED, _PROMISED_IN_ACCELERATION = 0.01, 0.03
 # A peak under this share of the largest of its kind is allowed the absolute error of one that large.
 _SMALL = 0.2
-_MOTION = ("displacement", "drift", "closing distance")
+_MOTION = ("displacement", "drift", "closing distance")  # not shown
 _OF_LINKS = ("force", "deformation", "stroke", "velocity", "energy")
 STILL = 1e-4  # m/s
 # Hinges are solved to a tolerance, which stirs a symmetric frame across its shaking. Its negligible peaks are so much
@@ -115,13 +115,12 @@ def _kinds(system: System, rigid: np.ndarray) -> Iterator[_Kind]:
                     "drift" if name.startswith(EDGE) else name.replace("_", " "), floors, 2 * n, rows, PROMISED, usual
                 )
     for gap in system.gaps:
-        yield from (_Kind("closing distance", gap, 2 * n, rows, PROMISED, usual) for rows in gap.recorders)
+        yield from (_Kind("closing distance", gap, 2 * n, rows, PROMISED, usual) for rows in gap.recorders)  # not shown
     for group in system.groups:
         # As a link yields or slips, the velocities of those that it is coupled to jump too, for part of a step.
         abrupt = not group.material.is_viscous and (jumps or system.is_coupled[group.links].any())
         of_velocity = 1 if abrupt else min(usual, 2)
         for place, name in enumerate(_OF_LINKS if group.owner.table == "damper" else ()):
             offset = 2 * n + len(system.recorders) + place * links
-            yield _Kind(
-                f"damper {name}", group, offset, group.links, PROMISED, of_velocity if name == "velocity" else usual
-            )
+            ratio = of_velocity if name == "velocity" else usual
+            yield _Kind(f"damper {name}", group, offset, group.links, PROMISED, ratio)  # not shown

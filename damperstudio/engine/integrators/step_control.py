@@ -11,6 +11,7 @@ from damperstudio.engine.integrators.base import Integrator, Outcome, Run, highe
 from damperstudio.engine.integrators.convergence import PROMISED, STILL, ErrorEstimate, jumping_links
 from damperstudio.engine.response import Caution, Collapse, Histories, Response, StiffBrace, UnresolvedReversal
 from damperstudio.engine.system import COLLAPSE_DRIFT, Case, Loading, Signal, System
+from damperstudio.language import message
 
 # The first step, in radians of the highest frequency. Central differences are stable up to 2, at twice this step.
 _FIRST_STEP = 0.7
@@ -37,8 +38,12 @@ def usual_substeps(system: System, omega: float, signal: Signal, index: int, fac
     substeps = omega * signal.dt / (factor * _FIRST_STEP * min(max(system.size / 12, 0.1), 1))
     if math.ceil(substeps) * len(signal.values) > _MOST_STEPS:
         raise SolverError(
-            f"the system has a frequency of {omega / 2 / np.pi:.3g} Hz, too high to step "
-            f"through {signal.duration:.4g} s; look for a stiffness or a mass that is far out of scale",
+            message(
+                "the system has a frequency of {frequency:.3g} Hz, too high to step through {duration:.4g} s; "
+                "look for a stiffness or a mass that is far out of scale",
+                frequency=omega / 2 / np.pi,
+                duration=signal.duration,
+            ),
             index,
         )
     return substeps
@@ -107,7 +112,7 @@ class _Refinement:
         is_last = 2 * fine.run.substeps > self.most
         if (failed_at := coarse.failed_at if fine.failed_at is None else fine.failed_at) is not None:
             if is_last:
-                raise SolverError(f"the solution breaks down at {failed_at:.3f} s", self.index)
+                raise SolverError(message("the solution breaks down at {time:.3f} s", time=failed_at), self.index)
             return self._finer(fine.run)
         errors, reversals = checks.estimate.errors(coarse, fine), checks.unresolved_reversals(coarse, fine)
         converged = errors.max() <= _TOLERANCE
@@ -117,11 +122,18 @@ class _Refinement:
         response = fine.response()
         if not errors[checks.estimate.of_motion].max() <= 1:
             time = _parting_time(*_histories(integrator, [coarse.run, fine.run], control))
-            raise SolverError(f"the motion does not converge: from {time:.3f} s on, it depends on the step", self.index)
+            raise SolverError(
+                message("the motion does not converge: from {time:.3f} s on, it depends on the step", time=time),
+                self.index,
+            )
         if not response.energy["error"] <= _BALANCE_TOLERANCE:
             if not is_last:
                 return self._finer(fine.run)
-            words = f"the energy is off by {response.energy['error']:.1%} at the end, {fine.run.signal.duration:.4g} s"
+            words = message(
+                "the energy is off by {error:.1%} at the end, {duration:.4g} s",
+                error=response.energy["error"],
+                duration=fine.run.signal.duration,
+            )
             raise SolverError(words, self.index)
         cautions: list[Caution] = [*reversals, *checks.stiff_braces(response)]
         if not converged:

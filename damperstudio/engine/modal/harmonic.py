@@ -6,6 +6,7 @@ import numpy as np
 
 from damperstudio.engine.control import SolverError
 from damperstudio.engine.system import System
+from damperstudio.language import message
 
 _TOLERANCE = 1e-7
 _MOST_ITERATIONS = 4000
@@ -43,7 +44,9 @@ def steady_state(system: System, load: np.ndarray, omega: float) -> SteadyState:
         try:
             u = np.linalg.solve(bare + spread @ forces, load)
         except np.linalg.LinAlgError:
-            raise SolverError(f"nothing damps the resonance at {omega / 2 / np.pi:.4g} Hz") from None
+            raise SolverError(
+                message("nothing damps the resonance at {frequency:.4g} Hz", frequency=omega / 2 / np.pi)
+            ) from None
         return SteadyState(u, forces @ u, system.transformation @ u - joints @ (forces @ u))
 
     logarithm = np.log(np.concatenate([[], *(1e-5 * group.per_drift_ratio for group in system.groups)]))
@@ -57,4 +60,6 @@ def steady_state(system: System, load: np.ndarray, omega: float) -> SteadyState:
             return steady
         relaxation = np.clip(np.where(change * last < 0, 0.5, 1.15) * relaxation, 0.003, 1)
         logarithm, last = logarithm + relaxation * change, change
-    raise SolverError(f"the equivalent linear amplitudes do not settle at {omega / 2 / np.pi:.4g} Hz")
+    raise SolverError(
+        message("the equivalent linear amplitudes do not settle at {frequency:.4g} Hz", frequency=omega / 2 / np.pi)
+    )

@@ -15,6 +15,7 @@ from damperstudio.engine.modal.statespace import StateSpace
 from damperstudio.engine.pool import as_finished
 from damperstudio.engine.response import ENERGY_PARTS, Histories, Response, balanced
 from damperstudio.engine.system import Case, Loading, Signal, System
+from damperstudio.language import message
 
 _WORST_CONDITION = 1e4
 _BALANCE_TOLERANCE = 1e-3
@@ -78,8 +79,12 @@ class LinearSolver:
             if response.energy["error"] <= _BALANCE_TOLERANCE:
                 return response
         raise SolverError(
-            f"the energy is off by {response.energy['error']:.1%} at the end, {signal.duration:.4g} s; "
-            "look for a stiffness, mass or coefficient that is far out of scale",
+            message(
+                "the energy is off by {error:.1%} at the end, {duration:.4g} s; look for a stiffness, mass or "
+                "coefficient that is far out of scale",
+                error=response.energy["error"],
+                duration=signal.duration,
+            ),
             index,
         )
 

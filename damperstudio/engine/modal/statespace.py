@@ -8,6 +8,7 @@ import numpy as np
 from damperstudio.engine.control import SolverError
 from damperstudio.engine.materials.kelvin_voigt import KelvinVoigt
 from damperstudio.engine.system import Loading, System
+from damperstudio.language import message
 
 # A brace or a dashpot whose effect at this frequency (rad/s) is below this share is left out. It would change no
 # digit that is shown, and its very fast root would cost the others their accuracy.
@@ -27,7 +28,7 @@ class Modes:
         """For methods that treat each mode on its own."""
         if not self.condition < 1e5:
             raise SolverError(
-                "some roots are repeated, as at critical damping, so its modes cannot be taken one by one"
+                message("some roots are repeated, as at critical damping, so its modes cannot be taken one by one")
             )
 
     def residues(self, load: np.ndarray) -> np.ndarray:

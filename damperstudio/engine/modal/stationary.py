@@ -5,6 +5,7 @@ from scipy.linalg import solve_continuous_lyapunov
 
 from damperstudio.engine.control import Control, SolverError
 from damperstudio.engine.modal.statespace import StateSpace
+from damperstudio.language import message
 
 _LEAST_DAMPING = 1e-9
 
@@ -14,7 +15,11 @@ def require_damped(space: StateSpace) -> None:
     roots = space.modes.roots
     if (undamped := -roots.real <= _LEAST_DAMPING * np.abs(roots)).any():
         period = 2 * np.pi / np.abs(roots[undamped]).min()
-        raise SolverError(f"the mode with a period of {period:.3g} s has no damping, so its response has no bound")
+        raise SolverError(
+            message(
+                "the mode with a period of {period:.3g} s has no damping, so its response has no bound", period=period
+            )
+        )
 
 
 def covariance(
