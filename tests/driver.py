@@ -45,9 +45,11 @@ class Driver:
 
     def field(self, key, form=None):
         form = form or self.window.properties.form
-        for step in key.split(".")[:-1]:
-            form = form.fields[step].form
-        field = form.fields[key.split(".")[-1]]
+        for step in key.split("."):
+            field = form.fields[step]
+            if field.spec.rare and field.isHidden():
+                form.show_more(True)
+            form = getattr(field, "form", None)
         assert field.isVisibleTo(field.window()), key
         return field
 

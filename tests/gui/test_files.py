@@ -133,7 +133,7 @@ def test_a_dropped_folder_is_one_dialog_and_one_bad_file_stops_no_other(damped, 
     dialog.list.setCurrentItem(dialog.rows[-1])
     damped.choose(dialog.rows[-1].units, "g")
     damped.qtbot.keyClicks(dialog.rows[-1].step, "0.01")
-    damped.click("Give this row's", dialog)
+    damped.click("Copy this row's", dialog)
     damped.click("Import 49 of 50", dialog)
     assert [r.samples.peak for r in damped.model.records[1:]] == approx([9.80665 * np.abs(WAVE).max()] * 49)
     damped.menu("Undo")

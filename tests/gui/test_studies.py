@@ -48,7 +48,7 @@ def test_every_device_is_added_drawn_and_run_in_a_yielding_building(ui, kind):
     assert ui.drawn("Ductility")["bare"][0].max() > 1
     ui.tab("Energy")
     energy = ui.drawn("Energy balance")
-    assert energy["Sum of parts"][1][-1] == approx(energy["Input"][1][-1], rel=0.01)
+    assert energy["Sum of parts"][1][-1] == approx(energy["Input energy"][1][-1], rel=0.01)
 
 
 def test_a_power_law_s_coefficient_has_the_unit_of_its_exponent(damped):
@@ -114,7 +114,8 @@ def test_a_pasted_storey_table_shows_its_mapping_and_asks_what_it_cannot_know(da
     ui.menu("Storey table")
     dialog = ui.dialog()
     ui.click("Paste", dialog)
-    assert [box.currentText() for box in dialog.roles] == ["height", "weight", "stiffness"] and dialog.outcome is None
+    assert [box.currentText() for box in dialog.roles] == ["storey height", "weight", "stiffness"]
+    assert dialog.outcome is None
     ui.qtbot.keyClicks(dialog.units[1], "kN")
     assert dialog.outcome is None and dialog.order.currentIndex() == -1
     ui.choose(dialog.order, "top storey first")
@@ -136,7 +137,7 @@ def add_building(ui, kind, **typed):
 
 def test_a_plan_building_is_built_made_eccentric_and_joined_to_a_neighbour(ui):
     ui.click("New project")
-    add_building(ui, "plan", storeys="3", size="24 m, 12 m")
+    add_building(ui, "Plan building", storeys="3", size="24 m, 12 m")
     lines = ui.field("line")
     ui.click("Add", lines)
     ui.type("line.position", "-4 m")
@@ -151,7 +152,7 @@ def test_a_plan_building_is_built_made_eccentric_and_joined_to_a_neighbour(ui):
         ui.window.repaint()
     assert [label.point[0] for label in ui.window.drawing.scene.labels if label.role == "stiffness"] == approx([-4 / 3])
     ui.menu("Building")
-    add_building(ui, "plan", storeys="5")
+    add_building(ui, "Plan building", storeys="5")
     ui.select("building", "Building")
     ui.menu("Viscous damper")
     ui.choose(ui.field("to_building").box, "Building 2")
@@ -161,7 +162,7 @@ def test_a_plan_building_is_built_made_eccentric_and_joined_to_a_neighbour(ui):
 
 def test_a_frame_is_built_and_its_placement_is_drawn_and_kept(ui):
     ui.click("New project")
-    add_building(ui, "frame", storeys="5", bays_x="6 m, 6 m", column="H400x400x13x21", mass="60 t")
+    add_building(ui, "Moment frame", storeys="5", bays_x="6 m, 6 m", column="H400x400x13x21", mass="60 t")
     ui.click("Add", ui.field("members"))
     ui.type("members.column", "H350x350x12x19")
     assert [group.up_to for group in ui.model.buildings[0].members] == [2, 5]
@@ -185,7 +186,7 @@ def test_a_tuned_mass_is_designed_kept_and_checked_in_wind(ui, answers, tmp_path
     ui.type("mass_ratio", "3")
     ui.settle()
     ui.tab("Charts")
-    assert ui.drawn("Best frequency ratio, by damping")["this"][1] == approx(
+    assert ui.drawn("Best frequency ratio, by damping")["this design"][1] == approx(
         [ui.document.result("Tuned mass design")["frequency_ratio"]]
     )
     ui.click("Keep as a scheme")

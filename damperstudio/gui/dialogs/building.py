@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from damperstudio.gui import theme
+from damperstudio.gui.dialogs.buttons import ok_and_cancel
+from damperstudio.gui.editors.fields import NamedChoice, as_sentence
 from damperstudio.gui.editors.form import Form
 from damperstudio.gui.widgets import configured, label, say
+from damperstudio.language import message, tr
 from damperstudio.model.buildings import Building, ShearBuilding
 from damperstudio.model.damping import RayleighDamping
-from damperstudio.model.fields import MAX_STOREYS, Choice, Number, Numbers
+from damperstudio.model.fields import MAX_STOREYS, Number, Numbers
 from damperstudio.model.item import Item, free_name
 from damperstudio.model.model import Model
 from damperstudio.model.sections import SectionName
@@ -19,9 +22,9 @@ from damperstudio.model.starters import new_damping, rounded, stiffness_for_peri
 from damperstudio.model.units import LENGTH, MASS, PERCENT, STIFFNESS, TIME, UnitSystem
 
 _STEEL = {"elastic_modulus": 2.05e11, "shear_modulus": 7.9e10}
-_KIND_HELP = (
-    "Shear: one degree of freedom a floor. Plan: frames and walls on rigid floors that twist. "
-    "Frame: 3D, from its sections."
+_KIND_HELP = message(
+    "Shear: one mass and one lateral spring for each storey. Plan: frames and walls as springs under rigid diaphragms "
+    "that twist. Frame: 3D beams and columns, from their sections."
 )
 _NEW_GAP = 1.0  # m
 
@@ -65,24 +68,44 @@ class _Outline(Item):
     table = "building"
     alternatives = ("period", "stiffness")
 
-    sort: Annotated[str, Choice("Kind", _KIND_HELP, tuple(_KINDS))] = "shear"
-    storeys: Annotated[int, Number("Storeys", "How many storeys.", at_least=1, at_most=MAX_STOREYS, whole=True)] = 6
+    sort: Annotated[
+        str,
+        NamedChoice(
+            message("Model type"), _KIND_HELP, tuple(_KINDS), tuple(kind.building.title for kind in _KINDS.values())
+        ),
+    ] = "shear"
+    storeys: Annotated[
+        int, Number("Number of storeys", "Above the base.", at_least=1, at_most=MAX_STOREYS, whole=True)
+    ] = 6
     height: Annotated[float, Number("Storey height", "Floor to floor.", LENGTH, above=0)] = 3.6
     mass: Annotated[float, Number("Floor mass", "Seismic mass of each floor.", MASS, above=0)] = 3e5
     period: Annotated[
-        float | None, Number("Period", "Of the first mode, before P-delta; it sets the stiffness.", TIME, above=0)
+        float | None,
+        Number("First-mode period", "Without P-delta. The storey stiffness is found from it.", TIME, above=0),
     ] = None
-    stiffness: Annotated[float | None, Number("Or stiffness", "Of each storey.", STIFFNESS, above=0)] = None
+    stiffness: Annotated[
+        float | None,
+        Number(
+            "Or storey stiffness", "The lateral stiffness of each storey, in place of a period.", STIFFNESS, above=0
+        ),
+    ] = None
     size: Annotated[tuple[float, ...], Numbers("Plan size", "Along x and y.", LENGTH, above=0, length=2)] = (30, 20)
-    bays_x: Annotated[tuple[float, ...], Numbers("Bays along x", "The span of each.", LENGTH, above=0)] = (6, 6, 6)
-    bays_y: Annotated[tuple[float, ...], Numbers("Bays along y", "The span of each.", LENGTH, above=0)] = (8, 8)
-    column: Annotated[str, SectionName("Column", "Of steel, in mm.")] = "BOX500x500x22"
-    beam: Annotated[str, SectionName("Beam", "Of steel, in mm.")] = "H700x300x13x24"
-    ratio: Annotated[float, Number("Damping", "Rayleigh damping.", PERCENT, at_least=0)] = 0.02
+    bays_x: Annotated[
+        tuple[float, ...], Numbers("Bay widths along x", "One for each bay, as in 6, 6, 8.", LENGTH, above=0)
+    ] = (6, 6, 6)
+    bays_y: Annotated[
+        tuple[float, ...], Numbers("Bay widths along y", "One for each bay, as in 6, 6, 8.", LENGTH, above=0)
+    ] = (8, 8)
+    column: Annotated[str, SectionName("Column section", "A steel shape, with its dimensions in mm.")] = "BOX500x500x22"
+    beam: Annotated[str, SectionName("Beam section", "A steel shape, with its dimensions in mm.")] = "H700x300x13x24"
+    ratio: Annotated[
+        float,
+        Number("Inherent damping", "The Rayleigh damping ratio of the building without dampers.", PERCENT, at_least=0),
+    ] = 0.02
 
     def check(self) -> None:
         if self.period is None and self.stiffness is None:
-            raise ValueError("give a period or a stiffness")
+            raise ValueError(message("give a period or a stiffness"))
         self.building(0.0)
 
     def irrelevant_in(self, model: Model) -> tuple[str, ...]:
@@ -109,14 +132,19 @@ class BuildingDialog(QDialog):
         configured(self, windowTitle=title, minimumWidth=380)
         self._model, self._units = model, units
         sort = next((each.kind for each in reversed(model.buildings) if each.kind in _KINDS), "shear")
-        self._outline = _Outline(name=free_name("Building", model.names("building")), period=0.8, sort=sort)
+        self._outline = _Outline(name=free_name(tr("Building"), model.names("building")), period=0.8, sort=sort)
         self.form = Form(self._change)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = ok_and_cancel(self)
         layout = QVBoxLayout(self)
         layout.addWidget(
-            label('Any number takes a unit, such as "12 ft". Storeys can differ later.', wrap=True, muted=True)
+            label(
+                tr(
+                    "Every storey starts alike, and can be edited afterwards. A number may have its own unit, such as"
+                    ' "12 ft".'
+                ),
+                wrap=True,
+                muted=True,
+            )
         )
         layout.addWidget(self.form)
         self.cautions = label(wrap=True)
@@ -128,12 +156,12 @@ class BuildingDialog(QDialog):
     def _show(self) -> None:
         self.form.show_part(self._outline, self._model, self._units, self._outline.irrelevant_in(self._model))
         cautions = self._outline.building(None).cautions()
-        say(self.cautions, "\n".join(words[0].upper() + words[1:] for words in cautions), theme.current().warning)
+        say(self.cautions, "\n".join(map(as_sentence, cautions)), theme.current().warning)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _change(self, key: str, value: Any) -> None:
         if key == "name" and value in self._model.names("building"):
-            raise ValueError("another building has the same name")
+            raise ValueError(message("another building has the same name"))
         self._outline = self._outline.replace(**{key: value})
         self._show()
 

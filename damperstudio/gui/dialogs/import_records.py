@@ -1,7 +1,7 @@
 """Imports record files, a row for each. What a file does not say is asked for, and never guessed."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 
 import numpy as np
@@ -20,10 +20,12 @@ from PySide6.QtWidgets import (
 )
 
 from damperstudio.gui import theme
+from damperstudio.gui.dialogs.buttons import ok_and_cancel
 from damperstudio.gui.plots import Plot
 from damperstudio.gui.widgets import button, combo, configured, fill, label, say
 from damperstudio.gui.worker import Job, Outcome, Worker
 from damperstudio.io.records import COLUMNS, WRAPPED, RecordFile, default_channel, scan
+from damperstudio.language import local, message, tr
 from damperstudio.model.errors import InputError
 from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
@@ -33,7 +35,15 @@ from damperstudio.report.page import Axis, Curve, Figure
 from damperstudio.report.record import motion_figure
 
 UNITS = ("g", "m/s^2", "cm/s^2", "mm/s^2", "in/s^2", "ft/s^2")
-_HEADINGS = ("File", "Format", "Channel", "Units", "Step (s)", "Peak", "State")
+_HEADINGS = (
+    message("File"),
+    message("Format"),
+    message("Channel"),
+    message("Units"),
+    message("Time step (s)"),
+    message("PGA"),
+    message("Status"),
+)
 _FILE, _FORMAT, _CHANNEL, _UNITS, _STEP, _PEAK, _STATE = range(len(_HEADINGS))
 _MOST_FILES = 1000
 # Real records are often this weak, but so is a strong one whose units were taken a hundred times too small.
@@ -48,7 +58,7 @@ class Row(QTreeWidgetItem):
         self.path = path
         self.file: RecordFile | None = None
         self.record: Record | None = None
-        self.problem = "reading…"
+        self.problem = tr("reading…")
         self.cautions: list[str] = []
         self.channel: QComboBox | None = None
         self.units: QComboBox | None = None
@@ -60,10 +70,13 @@ class Row(QTreeWidgetItem):
     def offer(self, file: RecordFile, changed: Callable[[], None]) -> None:
         """Put an input in each column where there is something to choose."""
         self.file = file
-        self.setText(_FORMAT, file.format)
+        self.setText(_FORMAT, local(file.format))
         readings = [file.with_layout(layout) for layout in (WRAPPED, COLUMNS)] if file.layouts else [file]
         self._readings = [(reading, index) for reading in readings for index in range(len(reading.traces))]
-        names = ["one, along the rows" if r.layout == WRAPPED else r.traces[i].name for r, i in self._readings]
+        names = [
+            tr("one record, read across the rows") if r.layout == WRAPPED else local(r.traces[i].name)
+            for r, i in self._readings
+        ]
         usual = (file.layout, default_channel(file.traces))
         chosen = next((n for n, (reading, index) in enumerate(self._readings) if (reading.layout, index) == usual), -1)
         if len(names) > 1:
@@ -77,13 +90,13 @@ class Row(QTreeWidgetItem):
         if file.dt:
             self.setText(_STEP, f"{file.dt:g}")
         else:
-            self.step = QLineEdit(placeholderText="type")
+            self.step = QLineEdit(placeholderText=tr("required"))
             self.step.textChanged.connect(lambda: changed())
             self.treeWidget().setItemWidget(self, _STEP, self.step)
 
     def _choice(self, column: int, options: Sequence[str], chosen: int, changed: Callable[[], None]) -> QComboBox:
         box = combo()
-        box.setPlaceholderText("choose")
+        box.setPlaceholderText(tr("choose"))
         fill(box, options, chosen)
         box.currentIndexChanged.connect(lambda: changed())
         self.treeWidget().setItemWidget(self, column, box)
@@ -94,14 +107,14 @@ class Row(QTreeWidgetItem):
             try:
                 self.record, self.problem = self._read(), ""
             except (InputError, ValueError) as error:
-                self.record, self.problem = None, getattr(error, "cause", str(error))
-        self.cautions = list(self.record.cautions()) if self.record else []
+                self.record, self.problem = None, local(getattr(error, "cause", error))
+        self.cautions = list(map(local, self.record.cautions())) if self.record else []
         peak = self.record.samples.peak if self.record and self.units else _WEAK
         if peak < _WEAK and not 0 < peak < LOWEST_LIKELY_PEAK:  # under that, the record itself warns
-            self.cautions.append("its peak is implausibly low for a strong motion; check the units")
+            self.cautions.append(tr("its peak is implausibly low for a strong motion; check the units"))
         colours = theme.current()
         self.setText(_PEAK, DEFAULT_UNITS.text(self.record.samples.peak, ACCELERATION) if self.record else "")
-        self.setText(_STATE, self.problem or "; ".join(self.cautions) or "ready")
+        self.setText(_STATE, self.problem or "; ".join(self.cautions) or tr("ready"))
         tint = colours.error if self.problem else colours.warning if self.cautions else colours.good
         self.setForeground(_STATE, QColor(tint))
 
@@ -109,9 +122,10 @@ class Row(QTreeWidgetItem):
         choice = self.channel.currentIndex() if self.channel else 0
         units = self.units.currentText() if self.units else None
         step = self.step.text().strip() if self.step else None
-        asked = (("channel", choice < 0), ("units", units == ""), ("time step", step == ""))
+        asked = ((tr("channel"), choice < 0), (tr("units"), units == ""), (tr("time step"), step == ""))
         if missing := [what for what, is_missing in asked if is_missing]:
-            raise ValueError(f"the file does not say: give its {' and '.join(missing)}")
+            listed = reduce(lambda first, second: tr("{first} and {second}", first=first, second=second), missing)
+            raise ValueError(tr("the file does not state its {missing}; fill in this row", missing=listed))
         record = Record.from_keys({"name": self.path.stem, "file": str(self.path), "units": units, "dt": step})
         reading, index = self._readings[choice]
         channels = reading.channels(units, record.dt)
@@ -123,32 +137,33 @@ class Row(QTreeWidgetItem):
         if self.file:
             values = self.file.preview
             curve = Curve("", np.arange(1, len(values) + 1), values, 0)
-            return Figure(self.path.name, Axis("Sample"), Axis("As in the file"), [curve])
+            return Figure(self.path.name, Axis(tr("Sample number")), Axis(tr("Value in the file")), [curve])
         return None
 
 
 class ImportRecordsDialog(QDialog):
     def __init__(self, parent: QWidget, paths: Sequence[Path], model: Model) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Import records")
+        self.setWindowTitle(tr("Import records"))
         self._taken = model.names("record")
         self.list = configured(QTreeWidget(), rootIsDecorated=False, alternatingRowColors=True)
-        self.list.setHeaderLabels(_HEADINGS)
+        self.list.setHeaderLabels([local(heading) for heading in _HEADINGS])
         self.list.setStyleSheet("QTreeView::item { height: 24px; }")
-        for column, width in enumerate((190, 110, 120, 90, 75, 75)):
+        for column, width in enumerate((190, 110, 140, 90, 100, 75)):
             self.list.header().resizeSection(column, width)
         self.list.header().setSectionResizeMode(_STATE, QHeaderView.ResizeMode.Stretch)
         files = _files_in(paths)
         self.rows = [Row(self.list, path) for path in files[:_MOST_FILES]]
         self.plot, self.detail = Plot(), label(wrap=True)
-        self.share = button("Give this row's units and step to the rows that lack them", self._share)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.share = button(tr("Copy this row's units and time step to rows that have none"), self._share)
+        self.buttons = ok_and_cancel(self)
         self.buttons.addButton(self.share, QDialogButtonBox.ButtonRole.ResetRole)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        if len(files) != len(self.rows) or not files:
-            layout.addWidget(label(f"There are {len(files)} files; up to {_MOST_FILES} are read at a time.", bold=True))
+        if not files:
+            layout.addWidget(label(tr("No files were found."), bold=True))
+        elif len(files) > _MOST_FILES:
+            words = tr("There are {count} files; only the first {most} are read.", count=len(files), most=_MOST_FILES)
+            layout.addWidget(label(words, bold=True))
         layout.addWidget(self.list, 3)
         layout.addWidget(self.detail)
         layout.addWidget(self.plot, 2)
@@ -176,7 +191,7 @@ class ImportRecordsDialog(QDialog):
     def _on_scanned(self, row: Row, job: Job, outcome: Outcome) -> None:
         self._unread -= 1
         if outcome.error:
-            row.problem = getattr(outcome.error, "cause", str(outcome.error))
+            row.problem = local(getattr(outcome.error, "cause", outcome.error))
         else:
             row.offer(outcome.value, partial(self._on_answer, row))
         row.evaluate()
@@ -197,7 +212,7 @@ class ImportRecordsDialog(QDialog):
 
     def _show_state(self) -> None:
         count, confirm = len(self._ready()), self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        confirm.setText(f"Import {count} of {len(self.rows)}")
+        confirm.setText(tr("Import {count} of {total}", count=count, total=len(self.rows)))
         confirm.setEnabled(count > 0 and not self.reading)
         row, colours = self.list.currentItem(), theme.current()
         figure = row.figure() if isinstance(row, Row) else None

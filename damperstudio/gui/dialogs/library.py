@@ -10,8 +10,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from damperstudio.gui.dialogs.buttons import ok_and_cancel
 from damperstudio.gui.plots import Plot
 from damperstudio.gui.widgets import configured, label
+from damperstudio.language import tr
 from damperstudio.model import library
 from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
@@ -23,12 +25,12 @@ from damperstudio.report.record import motion_figure
 class LibraryDialog(QDialog):
     def __init__(self, parent: QWidget, model: Model) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Record library")
+        self.setWindowTitle(tr("Record library"))
         self._taken = model.names("record")
         self.list = configured(
             QTreeWidget(), selectionMode=QTreeWidget.SelectionMode.ExtendedSelection, alternatingRowColors=True
         )
-        self.list.setHeaderLabels(["Record", "Peak", "Duration", "Step"])
+        self.list.setHeaderLabels([tr("Record"), tr("PGA"), tr("Duration"), tr("Time step")])
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.list.header().setStretchLastSection(False)
         self.rows: dict[library.Entry, QTreeWidgetItem] = {}
@@ -42,11 +44,9 @@ class LibraryDialog(QDialog):
             )
         self.list.expandAll()
         self.plot, self.credit = Plot(), label(wrap=True, muted=True)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = ok_and_cancel(self)
         layout = QVBoxLayout(self)
-        layout.addWidget(label("Select one or more records, or a heading for its whole suite.", muted=True))
+        layout.addWidget(label(tr("Select one or more records, or a heading for its whole suite."), muted=True))
         layout.addWidget(self.list, 3)
         layout.addWidget(self.plot, 2)
         layout.addWidget(self.credit)
@@ -61,12 +61,12 @@ class LibraryDialog(QDialog):
     def _show_choice(self) -> None:
         chosen = self._chosen()
         add = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        add.setText(f"Add {len(chosen)}")
+        add.setText(tr("Add {count}", count=len(chosen)))
         add.setEnabled(bool(chosen))
         if chosen:
             entry = next((e for e in chosen if self.rows[e] is self.list.currentItem()), chosen[0])
             self.plot.show_figure(motion_figure(entry.name, library.load(entry.name)), DEFAULT_UNITS)
-            self.credit.setText(f"{entry.description}.\nCredit: {entry.credit}.")
+            self.credit.setText(f"{entry.description}.\n" + tr("Source: {credit}.", credit=entry.credit))
 
     def records(self) -> list[Record]:
         return [

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
 from damperstudio.gui import theme
+from damperstudio.gui.dialogs.buttons import ok_and_cancel
 from damperstudio.gui.widgets import label, say
+from damperstudio.language import local, tr
 from damperstudio.model.sections import section
 
 
 class SectionsDialog(QDialog):
     def __init__(self, parent: QWidget, file: str, names: Sequence[str]) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Sections that are missing")
+        self.setWindowTitle(tr("Missing section properties"))
         self.lines = {name: QLineEdit() for name in names}
         body, self.error = QWidget(), label(wrap=True)
         form = QFormLayout(body)
@@ -20,12 +22,12 @@ class SectionsDialog(QDialog):
             form.addRow(label(name), line)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(body)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        words = (
-            f"{file} does not give the properties of these sections. Type a shape for each, which all its members will "
-            "have: W24X55, H400x200x8x13, BOX400x400x16 or RECT600x400 in mm, or A=…, I=…, Iweak=…, J=… with units."
+        buttons = ok_and_cancel(self)
+        words = tr(
+            "{file} does not give the properties of these frame sections. Type a shape for each; every member"
+            " with that section will use it. Examples: W24X55; H400x200x8x13, BOX400x400x16 or RECT600x400, "
+            "in mm; or A=…, I=…, Iweak=…, J=…, each with its unit.",
+            file=file,
         )
         layout = QVBoxLayout(self)
         for widget in (label(words, wrap=True), scroll, self.error, buttons):
@@ -40,7 +42,8 @@ class SectionsDialog(QDialog):
             try:
                 section(text)
             except ValueError as error:
-                say(self.error, f"{name}: {error if text else 'it needs a shape'}", theme.current().error)
+                cause = local(error) if text else tr("it needs a shape")
+                say(self.error, f"{name}: {cause}", theme.current().error)
                 self.lines[name].setFocus()
                 return
         super().accept()

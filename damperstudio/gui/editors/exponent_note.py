@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from damperstudio.gui import theme
 from damperstudio.gui.document import Document
 from damperstudio.gui.widgets import button, label, say
+from damperstudio.language import local, tr
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError, Ref
 from damperstudio.model.exponents import with_exponent_keeping_force
@@ -39,12 +40,18 @@ class ExponentNote(QWidget):
         self._change, place = (ref, before), int(max(changed, key=lambda place: _force(old, place)))
         coefficient = units.text(new.each("coefficient")[place], new.size_dimension(place), 6)
         velocity = units.text(_VELOCITY, VELOCITY)
-        self._say(
-            f"The coefficient keeps its number: {coefficient} in {new.level_noun} {new.levels[place]}. The force at "
-            f"{velocity} goes from {units.text(_force(old, place), FORCE)} to {units.text(_force(new, place), FORCE)}."
-            + self._studies(before, "keep their numbers too")
+        words = tr(
+            "The coefficient keeps its number: {coefficient} in storey {level}."
+            if new.level_key == "storeys"
+            else "The coefficient keeps its number: {coefficient} in floor {level}.",
+            coefficient=coefficient,
+            level=new.levels[place],
         )
-        self.keep_force.setText(f"Keep the force at {velocity} instead")
+        was, now = (units.text(_force(each, place), FORCE) for each in (old, new))
+        force = tr("The force at {velocity} goes from {old} to {new}.", velocity=velocity, old=was, new=now)
+        studies = self._studies(before)
+        self._say(words, force, studies and tr("The sizes in {studies} keep their numbers too.", studies=studies))
+        self.keep_force.setText(tr("Keep the force at {velocity} instead", velocity=velocity))
         self.keep_force.show()
 
     def _keep_force(self) -> None:
@@ -53,19 +60,27 @@ class ExponentNote(QWidget):
         exponent = vars(document.model.damper(ref.name))["exponent"]
         self.keep_force.hide()
         try:
-            document.edit(f"Edit {ref.name}", with_exponent_keeping_force(before, ref, exponent, _VELOCITY))
+            document.edit(
+                tr("Edit {name}", name=ref.name), with_exponent_keeping_force(before, ref, exponent, _VELOCITY)
+            )
         except InputError as error:
-            self._say(str(error))
+            self._say(local(error))
         else:
             velocity = document.units.text(_VELOCITY, VELOCITY)
-            self._say(f"The coefficient now gives the old force at {velocity}." + self._studies(before, "follow it"))
+            studies = self._studies(before)
+            self._say(
+                tr("The coefficient now gives the old force at {velocity}.", velocity=velocity),
+                studies and tr("The sizes in {studies} follow it.", studies=studies),
+            )
 
-    def _studies(self, before: Model, verb: str) -> str:
-        names = [old.name for old, new in zip(before.studies, self.document.model.studies, strict=True) if old != new]
-        return f" The sizes in {', '.join(names)} {verb}." if names else ""
+    def _studies(self, before: Model) -> str:
+        """The names of those that have changed."""
+        return ", ".join(
+            old.name for old, new in zip(before.studies, self.document.model.studies, strict=True) if old != new
+        )
 
-    def _say(self, words: str) -> None:
-        say(self.words, words, theme.current().warning)
+    def _say(self, *sentences: str) -> None:
+        say(self.words, " ".join(filter(None, sentences)), theme.current().warning)
         self.show()
 
 

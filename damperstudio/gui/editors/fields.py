@@ -11,9 +11,11 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QListWidget, QL
 from damperstudio.gui import theme
 from damperstudio.gui.editors.values import from_text, to_text, unit_symbol
 from damperstudio.gui.widgets import combo, configured, fill, label, say
+from damperstudio.language import known, language, local, tr
 from damperstudio.model.errors import InputError
 from damperstudio.model.fields import ByLevel, Choice, Flag, Keys, Option, Reference, References, Spec
 from damperstudio.model.model import Model
+from damperstudio.model.option_labels import option_label
 from damperstudio.model.units import UnitSystem
 
 # Takes a key's new value. Raises ValueError or InputError to refuse it.
@@ -36,15 +38,27 @@ class Context:
 def cause_of(error: ValueError | InputError, own_name: object = None) -> str:
     """The reason, naming the item only if it is another than the one being edited."""
     own = isinstance(error, InputError) and getattr(error.item, "name", None) == own_name
-    text = error.cause if isinstance(error, InputError) and own else str(error)
-    return text[:1].upper() + text[1:]
+    return as_sentence(error.cause if isinstance(error, InputError) and own else error)
+
+
+def as_sentence(words: object) -> str:
+    """A message that stands alone. Only English takes a capital: Korean may start with a key or a symbol."""
+    text = local(words)
+    return text[:1].upper() + text[1:] if language() == "en" else text
+
+
+@dataclass(frozen=True)
+class NamedChoice(Choice):
+    """A dialog's own choice, which is no key of a model. `names` has a label for each option."""
+
+    names: tuple[str, ...]
 
 
 class Field(QWidget):
     """An input with room under it for the reason that a value was refused."""
 
     def __init__(self, spec: Spec, optional: bool, commit: Commit) -> None:
-        super().__init__(toolTip=spec.help)
+        super().__init__(toolTip=known(spec.help))
         self.spec, self.optional, self._commit = spec, optional, commit
         self.value: Any = None
         self.context: Context
@@ -120,7 +134,7 @@ class TextField(Field):
         self._shown = to_text(self.spec, self.value, self.context.keys, self.context.units)
         self.line.setText(self._shown)
         self.line.setCursorPosition(0)
-        self.line.setPlaceholderText("varies" if isinstance(self.spec, ByLevel) and self.value is not None else "")
+        self.line.setPlaceholderText(tr("varies") if isinstance(self.spec, ByLevel) and self.value is not None else "")
         self.unit.setText(unit_symbol(self.spec, self.context.keys, self.context.units))
         self.unit.setVisible(bool(self.unit.text()))
 
@@ -148,12 +162,18 @@ class ChoiceField(Field):
         return [*([None] if self.optional else []), *names]
 
     def display(self) -> None:
-        options, plain = self._options(), isinstance(self.spec, Choice)
-        texts = [
-            getattr(self.spec, "empty", "(default)") if name is None else name.replace("_", " ") if plain else name
-            for name in options
-        ]
-        fill(self.box, texts, options.index(self.value))
+        options = self._options()
+        fill(self.box, [self._text_of(option) for option in options], options.index(self.value))
+        for index, option in enumerate(options):
+            self.box.setItemData(index, option)
+
+    def _text_of(self, option: str | None) -> str:
+        spec = self.spec
+        if option is None:
+            return known(spec.empty) if isinstance(spec, Reference) else tr("(default)")
+        if isinstance(spec, NamedChoice):
+            return known(spec.names[spec.options.index(option)])
+        return option_label(option) if isinstance(spec, Choice) else local(option)
 
 
 class FlagField(Field):

@@ -12,6 +12,7 @@ from damperstudio.gui.editors.fields import cause_of
 from damperstudio.gui.editors.values import level_texts, read_number, unit_symbol
 from damperstudio.gui.tables import Index
 from damperstudio.gui.widgets import configured, label, say
+from damperstudio.language import known, tr
 from damperstudio.model.errors import InputError
 from damperstudio.model.fields import ByLevel, Keys, levels_of
 from damperstudio.model.units import DEFAULT_UNITS, UnitSystem
@@ -39,7 +40,10 @@ class _Cells(QAbstractTableModel):
 
     def show_keys(self, keys: Keys, columns: list[tuple[str, ByLevel]], units: UnitSystem) -> bool:
         """Returns whether the columns may need other widths."""
-        levels, headings = levels_of(keys), [f"{spec.label}\n{unit_symbol(spec, keys, units)}" for _, spec in columns]
+        levels, headings = (
+            levels_of(keys),
+            [f"{known(spec.label)}\n{unit_symbol(spec, keys, units)}" for _, spec in columns],
+        )
         old, texts = self._texts, [level_texts(spec, keys[key], keys, units) for key, spec in columns]
         reshaped = (levels, headings, keys.get("points")) != (self.levels, self._headings, self.keys.get("points"))
         # A key that comes into play adds a column. A reset would close the cell that is being typed in.
@@ -61,7 +65,7 @@ class _Cells(QAbstractTableModel):
         changed = [column for column in range(len(columns)) if texts[column] != old[column]]
         for column in changed:
             self.dataChanged.emit(self.index(0, column), self.index(len(levels) - 1, column))
-        return any(max(map(len, texts[c])) > max(len(columns[c][1].label), *map(len, old[c])) for c in changed)
+        return any(max(map(len, texts[c])) > max(len(known(columns[c][1].label)), *map(len, old[c])) for c in changed)
 
     def values(self, column: int) -> list[float | None]:
         value = self.keys[self.columns[column][0]]
@@ -100,7 +104,7 @@ class _Cells(QAbstractTableModel):
         spec = self.columns[section][1]
         if role == Qt.ItemDataRole.DisplayRole:
             return self._headings[section]
-        return spec.help if role == Qt.ItemDataRole.ToolTipRole else None
+        return known(spec.help) if role == Qt.ItemDataRole.ToolTipRole else None
 
 
 class _Sheet(QTableView):
@@ -129,9 +133,9 @@ class LevelTable(QWidget):
         self.view.horizontalHeader().setStretchLastSection(True)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         for text, shortcut, slot in (
-            ("Copy", QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
-            ("Paste", QKeySequence(QKeySequence.StandardKey.Paste), self.paste),
-            ("Fill down", QKeySequence("Ctrl+D"), self.fill_down),
+            (tr("Copy"), QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
+            (tr("Paste"), QKeySequence(QKeySequence.StandardKey.Paste), self.paste),
+            (tr("Fill down"), QKeySequence("Ctrl+D"), self.fill_down),  # not shown
         ):
             action = QAction(text, self.view, shortcut=shortcut, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
             action.triggered.connect(slot)
@@ -170,10 +174,12 @@ class LevelTable(QWidget):
                         keys = {**cells.keys, **changes}
                         values[place] = read_number(spec, text, keys, place, cells.units) if text.strip() else None
                     except ValueError as error:
-                        raise ValueError(f"Level {cells.levels[place]}, {error}") from None
+                        raise ValueError(
+                            tr("Level {level}, {cause}", level=cells.levels[place], cause=str(error))
+                        ) from None
             given = {value for value in values if value is not None}
             if None in values and given and not (was_empty and len(given) == 1):
-                raise ValueError(f"{spec.label} needs a value at every level")
+                raise ValueError(tr("{label} needs a value at every level", label=known(spec.label)))
             changes[key] = tuple(values) if len(given) > 1 else next(iter(given), None)
         return changes
 
@@ -196,7 +202,11 @@ class LevelTable(QWidget):
         if height == width == 1:
             self.enter({(row, column): block[0][0] for row in rows for column in columns})
         elif rows[0] + height > self.cells.rowCount() or columns[0] + width > self.cells.columnCount():
-            say(self.error, f"The copied cells, {height} by {width}, do not fit from here", theme.current().error)
+            say(
+                self.error,
+                tr("The copied cells, {rows} by {columns}, do not fit from here", rows=height, columns=width),
+                theme.current().error,
+            )
         else:
             self.enter(
                 {(rows[0] + r, columns[0] + c): text for r, line in enumerate(block) for c, text in enumerate(line)}

@@ -10,6 +10,7 @@ from damperstudio.gui.editors.form import Form
 from damperstudio.gui.editors.level_table import LevelTable
 from damperstudio.gui.editors.size_slider import SizeSlider
 from damperstudio.gui.widgets import button, label
+from damperstudio.language import known, tr
 from damperstudio.model.dampers import Damper
 from damperstudio.model.fields import ByLevel, Text, levels_of
 from damperstudio.model.item import Item
@@ -21,6 +22,8 @@ _PLACING = ("count", "angle", "brace_stiffness")
 
 class _Named(Item):
     """Stands in for a scheme, which has only a name."""
+
+    title = "Scheme"
 
 
 class _Project(Job, Item):
@@ -36,8 +39,8 @@ class PropertiesPanel(QScrollArea):
         self.setMinimumWidth(250)
         self.document = document
         self._ref = PROJECT
-        self.title = label(bold=True, scale=1.1)
-        self.show_scheme = button("Show this scheme's results", lambda: document.show_results_of(document.scheme))
+        self.title = label(bold=True, scale=1.1, wrap=True)
+        self.show_scheme = button(tr("Show this scheme's results"), lambda: document.show_results_of(document.scheme))
         self.form = Form(lambda key, value: self._commit({key: value}))
         self.exponent_note = ExponentNote(document)
         self.convert = button("", self._convert)
@@ -62,7 +65,8 @@ class PropertiesPanel(QScrollArea):
             self.exponent_note.show_change(ref, before)
 
     def _convert(self) -> None:
-        self.document.update(self._ref, **self.document.model.damper(self._ref.name).conversions()[self.convert.text()])
+        changes, *_ = self.document.model.damper(self._ref.name).conversions().values()
+        self.document.update(self._ref, **changes)
 
     def refresh(self) -> None:
         document, model = self.document, self.document.model
@@ -76,7 +80,7 @@ class PropertiesPanel(QScrollArea):
         else:
             item = model.find(ref)
         hidden = item.irrelevant_in(model)
-        self.title.setText(item.title or ref.table.capitalize())
+        self.title.setText(known(item.title or ref.table.capitalize()))
         study = document.study_for_schemes
         elsewhere = study is not None and (study != document.study or document.scheme != document.study_scheme)
         self.show_scheme.setVisible(ref.table in ("scheme", "damper") and elsewhere)
@@ -84,7 +88,7 @@ class PropertiesPanel(QScrollArea):
         self.slider.setVisible(isinstance(item, Damper))
         conversions = item.conversions() if isinstance(item, Damper) else {}
         self.convert.setVisible(bool(conversions))
-        self.convert.setText(next(iter(conversions), ""))
+        self.convert.setText(known(next(iter(conversions), "")))
         if isinstance(item, Damper):
             self.slider.show_damper(item)
         columns = [(key, spec) for key, spec in item.specs().items() if isinstance(spec, ByLevel) and key not in hidden]

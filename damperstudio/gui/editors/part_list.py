@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from damperstudio.gui.editors.fields import Commit, Field
 from damperstudio.gui.editors.level_table import LevelTable
 from damperstudio.gui.widgets import button, combo, fill
+from damperstudio.language import local, tr
 from damperstudio.model.fields import ByLevel
 from damperstudio.model.part_list import PartList
 from damperstudio.model.starters import with_another
@@ -23,12 +24,14 @@ class PartListField(Field):
         self._index, self._with_next = 0, spec.with_next
         self.box = combo()
         self.box.activated.connect(self._show)
-        self.add, self.remove = button("Add", self._add), button("Remove", self._remove)
+        self.add, self.remove = button(tr("Add"), self._add), button(tr("Remove"), self._remove)
         self.form = new_form(lambda key, value: self._change({key: value}))
         self.table = LevelTable(self._change)
         self.row.addWidget(self.box, 1)
-        self.paste, self._pasted = button("Paste", self._paste), spec.pasted
-        self.paste.setToolTip("Takes the whole table from a spreadsheet's cells, copied with their headings and units.")
+        self.paste, self._pasted = button(tr("Paste"), self._paste), spec.pasted
+        self.paste.setToolTip(
+            tr("Takes the whole table from a spreadsheet's cells, copied with their headings and units.")
+        )
         for each in (self.add, self.paste, self.remove):
             each.setMaximumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 20)
             self.row.addWidget(each)
@@ -43,7 +46,9 @@ class PartListField(Field):
             return
         self._index = min(self._index, len(self.value) - 1)
         part, units = self.value[self._index], self.context.units
-        fill(self.box, [f"{n}: {each.summary(units)}" for n, each in enumerate(self.value, start=1)], self._index)
+        fill(
+            self.box, [f"{n}: {local(each.summary(units))}" for n, each in enumerate(self.value, start=1)], self._index
+        )
         self.remove.setEnabled(len(self.value) > 1 or self.optional)
         self.form.show_part(part, self.context.model, units)
         columns = [(key, spec) for key, spec in part.specs().items() if isinstance(spec, ByLevel)]

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from damperstudio.gui.document import Document
 from damperstudio.gui.widgets import label
+from damperstudio.language import tr
 from damperstudio.model.dampers import Damper
 from damperstudio.model.starters import rounded
 
@@ -15,7 +16,7 @@ class SizeSlider(QWidget):
     """One drag is one step of undo. The middle is the size that the damper had when it was last set another way."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__(toolTip="Scales every device of this entry. With Live on, the plots follow.")
+        super().__init__(toolTip=tr("Scales every device of this entry. With Live on, the plots follow."))
         self.document = document
         self._middle: Damper | None = None
         self._made: Damper | None = None
@@ -28,7 +29,7 @@ class SizeSlider(QWidget):
         self.factor.setMinimumWidth(self.fontMetrics().horizontalAdvance("× 0.000"))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 4)
-        for widget in (label("Size", bold=True), self.slider, self.factor):
+        for widget in (label(tr("Size"), bold=True), self.slider, self.factor):
             layout.addWidget(widget)
 
     def show_damper(self, damper: Damper) -> None:

@@ -4,6 +4,7 @@ import re
 from itertools import groupby
 from typing import Any
 
+from damperstudio.language import message
 from damperstudio.model.fields import (
     MAX_STOREYS,
     ByLevel,
@@ -49,7 +50,7 @@ def read_number(spec: Number, text: str, keys: Keys, index: int, units: UnitSyst
     try:
         return spec.read_one(text, dimension, units.size(dimension))
     except ValueError as error:
-        raise ValueError(f"{spec.label}: {error}") from None
+        raise ValueError(message("{label}: {cause}", label=message(spec.label), cause=str(error))) from None
 
 
 def to_text(spec: Spec, value: Any, keys: Keys, units: UnitSystem) -> str:
@@ -99,9 +100,9 @@ def _read_ranges(text: str) -> list[int]:
     for entry in re.split(r"[,;\s]+", re.sub(r"\s*[-–~]\s*", "-", text.strip(",; "))):
         match = re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", entry)
         if not match:
-            raise ValueError(f'"{entry}" is not a level or a range; write them as 1-3, 5')
+            raise ValueError(message('"{entry}" is not a level or a range; write them as 1-3, 5', entry=entry))
         low, high = sorted((int(match[1]), int(match[2] or match[1])))
         if high > MAX_STOREYS:
-            raise ValueError(f"level {high} is not there")
+            raise ValueError(message("level {level} is not there", level=high))
         levels += range(low, high + 1)
     return levels
