@@ -1,4 +1,4 @@
-"""Choosing which building, and which of its axes, a page shows."""
+"""Choosing which building, which of its axes and which floor a page shows."""
 
 import math
 
@@ -25,15 +25,16 @@ def axis_labels(model: Model) -> list[str]:
     return [local(key) for key in axis_keys(model)]
 
 
-def axis_label(axis: str) -> str:
-    return local(_AXES.get(axis, axis))
-
-
 def select_axis(view: View, model: Model, azimuth: float) -> Selector:
     """By default, the first building's axis that is nearest to the shaking."""
     nearest = "y" if 45 < azimuth % 180 < 135 else "x"
     default = next((index for index, (_, axis) in enumerate(building_axes(model)) if axis == nearest), 0)
     return view.select_among(message("Building"), axis_keys(model), default)
+
+
+def select_floor(view: View, storeys: int) -> Selector:
+    """From the roof down."""
+    return view.select_among(message("Floor"), [message("Roof"), *(str(floor) for floor in range(storeys - 1, 0, -1))])
 
 
 def radius(model: Model, building: str, axis: str) -> float:

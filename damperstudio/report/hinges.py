@@ -5,18 +5,19 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.language import local, message, tr
 from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.units import PERCENT, ROTATION
-from damperstudio.report.page import Axis, Check, Column, Curve, Figure, Table, View, verdict
+from damperstudio.report.page import Axis, Check, Column, Curve, Figure, Table, View, against_limit, scheme_label
 from damperstudio.report.profiles import limit_line
 
 # A brace's "rotation" is its plastic strain.
 _QUANTITIES = {
-    "beam": ("Beam hinge rotation", ROTATION),
-    "column": ("Column hinge rotation", ROTATION),
-    "brace": ("Brace plastic strain", PERCENT),
+    "beam": (message("Beam hinge rotation"), ROTATION),
+    "column": (message("Column hinge rotation"), ROTATION),
+    "brace": (message("Brace plastic strain"), PERCENT),
 }
 _MOST_LISTED = 40
 
@@ -34,24 +35,46 @@ class HingeReport:
 
     def in_words(self) -> Iterator[str]:
         text, count = self.view.units.text, np.count_nonzero(self._rotations)
-        words = f"{self._where}: " * bool(self._where) + f"{count or 'None'} of {len(self._rotations)} hinges yield"
-        words += "" if self._bare is None else f", bare {np.count_nonzero(self._bare)}"
+        words = tr(
+            "{count} of {total} hinges yield" if count else "None of {total} hinges yield",
+            count=count,
+            total=len(self._rotations),
+        )
+        if self._bare is not None:
+            words += ", " + tr("bare {value}", value=np.count_nonzero(self._bare))
+        sentences = [f"{self._where}: " * bool(self._where) + words]
         for role, own in self._by_role.items():
             if worst := self._rotations[own].max():
-                words += f". {role.capitalize()}s reach {text(worst, _QUANTITIES[role][1])}"
+                words = tr(
+                    "Beams reach {peak}"
+                    if role == "beam"
+                    else "Columns reach {peak}"
+                    if role == "column"
+                    else "Braces reach {peak}",
+                    peak=text(worst, _QUANTITIES[role][1]),
+                )
                 if limit := self._limits.get(role):
-                    words += f", {verdict(worst, limit)} the limit of {text(limit, ROTATION)}"
+                    words += ", " + against_limit(worst, limit, ROTATION, self.view.units)
+                sentences.append(words)
         energy = self._peaks["energy"]
         if count and len(self._peaks["buildings"]) == 1 and energy["input"] > 0:
             hinges, dampers = (text(energy[key] / energy["input"], PERCENT, 2) for key in ("yielding", "dampers"))
-            words += f". Hinges take {hinges} of the energy" + f", and dampers {dampers}" * bool(self._peaks["dampers"])
+            sentences.append(
+                tr(
+                    "Hinges take {hinges} of the energy, and dampers {dampers}"
+                    if self._peaks["dampers"]
+                    else "Hinges take {hinges} of the energy",
+                    hinges=hinges,
+                    dampers=dampers,
+                )
+            )
         if self._peaks["dampers"]:
             axes = [own for own in self._peaks["buildings"][self.building].values() if "frame_share" in own]
-            share = max(axes, key=lambda own: own["peak_shear"][0])["frame_share"]
-            words += f". The frame's peak base shear is {text(share, PERCENT, 2)} of the whole"
+            share = text(max(axes, key=lambda own: own["peak_shear"][0])["frame_share"], PERCENT, 2)
+            sentences.append(tr("The frame's peak base shear is {share} of the whole", share=share))
         if elastic := len(self._table.get("elastic_members", ())):
-            words += f". {elastic} members have no strength, and stay elastic"
-        yield words + "."
+            sentences.append(tr("{count} members have no strength, and stay elastic", count=elastic))
+        yield ". ".join(sentences) + "."
 
     def checks(self, basis: str) -> Iterator[Check]:
         for role, own in self._by_role.items():
@@ -68,26 +91,39 @@ class HingeReport:
                 if rotations is not None:
                     worst = np.zeros(len(storeys))
                     np.maximum.at(worst, self._table["storey"][own] - 1, rotations[own])
-                    curves.append(Curve(scheme, worst, storeys, self.view.colour(scheme), "marked"))
-            figure = Figure(quantity, Axis("Peak", dimension, from_zero=True), Axis("Storey", whole=True), curves)
+                    curves.append(Curve(scheme_label(scheme), worst, storeys, self.view.colour(scheme), "marked"))
+            figure = Figure(
+                local(quantity), Axis(tr("Peak"), dimension, from_zero=True), Axis(tr("Storey"), whole=True), curves
+            )
             yield limit_line(figure, limit) if (limit := self._limits.get(role)) else figure
 
     def tables(self, caption: str) -> Iterator[Table]:
         for role, own in self._by_role.items():
-            quantity, dimension = _QUANTITIES[role]
+            dimension = _QUANTITIES[role][1]
             turned, limit = own[self._rotations[own] > 0], self._limits.get(role)
             turned = turned[np.argsort(-self._rotations[turned], kind="stable")]
             shown = turned[: max(_MOST_LISTED, np.count_nonzero(self._rotations[turned] > (limit or np.inf)))]
             columns = [
-                Column("Hinge", [self._table["name"][hinge] for hinge in shown]),
-                Column("Peak", self._rotations[shown], dimension),
-                *([] if self._bare is None else [Column("Bare", self._bare[shown], dimension)]),
-                *([Column("Of the limit", self._rotations[shown] / limit, PERCENT)] if limit else []),
+                Column(tr("Hinge"), [self._table["name"][hinge] for hinge in shown]),
+                Column(tr("Peak"), self._rotations[shown], dimension),
+                *([] if self._bare is None else [Column(tr("Bare"), self._bare[shown], dimension)]),
+                *([Column(tr("Of the limit"), self._rotations[shown] / limit, PERCENT)] if limit else []),
             ]
             if len(shown):
-                note = f"The largest {len(shown)} of the {len(turned)} that yield." * (len(shown) < len(turned))
-                yield Table(f"{quantity}s of {self.building}: {caption}", columns, note)
+                note = tr("The largest {shown} of the {count} that yield.", shown=len(shown), count=len(turned))
+                title = tr(
+                    "Beam hinge rotations of {building}: {case}"
+                    if role == "beam"
+                    else "Column hinge rotations of {building}: {case}"
+                    if role == "column"
+                    else "Brace plastic strains of {building}: {case}",
+                    building=self.building,
+                    case=caption,
+                )
+                yield Table(title, columns, note * (len(shown) < len(turned)))
         if elastic := self._table.get("elastic_members"):
-            title = f"Members of {self.building} that have no strength, and stay elastic"
-            note = f"The first {_MOST_LISTED} of {len(elastic)}." * (len(elastic) > _MOST_LISTED)
-            yield Table(title, [Column("Member", elastic[:_MOST_LISTED])], note)
+            title = tr("Members of {building} that have no strength, and stay elastic", building=self.building)
+            note = tr("The first {shown} of {count}.", shown=_MOST_LISTED, count=len(elastic)) * (
+                len(elastic) > _MOST_LISTED
+            )
+            yield Table(title, [Column(tr("Member"), elastic[:_MOST_LISTED])], note)

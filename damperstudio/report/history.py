@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.language import joined, known, local, message, tr
 from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree, by_bound
 from damperstudio.model.studies.history import HistoryStudy
@@ -25,35 +26,48 @@ from damperstudio.report.page import (
     Selector,
     Table,
     View,
-    change,
+    against_bare,
+    against_limit,
+    level_heading,
     points_column,
-    verdict,
+    scheme_label,
 )
-from damperstudio.report.profiles import comfort_checks, comfort_in_words, limit_line
+from damperstudio.report.profiles import TITLES, comfort_checks, comfort_in_words, limit_line
 
 # Each result by storey: its label, its dimension, and whether it belongs to the storey or to the floor above.
 BY_STOREY: dict[str, tuple[str, Dimension, str]] = {
-    "peak_drift_ratio": ("Drift ratio", PERCENT, "Storey"),
-    "peak_drift": ("Drift", LENGTH, "Storey"),
-    "peak_edge_drift": ("Edge drift", LENGTH, "Storey"),
-    "peak_displacement": ("Displacement", LENGTH, "Floor"),
-    "peak_acceleration": ("Acceleration", ACCELERATION, "Floor"),
-    "peak_shear": ("Storey shear", FORCE, "Storey"),
-    "peak_frame_shear": ("Frame shear", FORCE, "Storey"),
-    "residual_drift": ("Residual drift", LENGTH, "Storey"),
-    "ductility": ("Ductility", NUMBER, "Storey"),
+    "peak_drift_ratio": (message("Drift ratio"), PERCENT, message("Storey")),
+    "peak_drift": (message("Drift"), LENGTH, message("Storey")),
+    "peak_edge_drift": (message("Edge drift"), LENGTH, message("Storey")),
+    "peak_displacement": (message("Displacement"), LENGTH, message("Floor")),
+    "peak_acceleration": (message("Acceleration"), ACCELERATION, message("Floor")),
+    "peak_shear": (message("Storey shear"), FORCE, message("Storey")),
+    "peak_frame_shear": (message("Frame shear"), FORCE, message("Storey")),
+    "residual_drift": (message("Residual drift"), LENGTH, message("Storey")),
+    "ductility": (message("Ductility"), NUMBER, message("Storey")),
 }
 BY_DEVICE: dict[str, tuple[str, Dimension]] = {
-    "peak_force": ("Force", FORCE),
-    "peak_deformation": ("Deformation", LENGTH),
-    "peak_stroke": ("Stroke", LENGTH),
-    "peak_velocity": ("Velocity", VELOCITY),
-    "energy": ("Energy", ENERGY),
-    "ductility": ("Ductility", NUMBER),
-    "plastic_deformation": ("Cumulative plastic", LENGTH),
+    "peak_force": (message("Force"), FORCE),
+    "peak_deformation": (message("Deformation"), LENGTH),
+    "peak_stroke": (message("Stroke"), LENGTH),
+    "peak_velocity": (message("Velocity"), VELOCITY),
+    "energy": (message("Energy"), ENERGY),
+    "ductility": (message("Ductility"), NUMBER),
+    "plastic_deformation": (message("Cumulative plastic deformation"), LENGTH),
 }
-_COMBINED = {"All: mean": "mean", "All: envelope": "envelope"}
-_BOUNDS = {"Worst bound": "worst", "Nominal": "nominal", "Upper bound": "upper", "Lower bound": "lower"}
+_COMBINED: dict[str, str] = {message("All: mean"): "mean", message("All: envelope"): "envelope"}
+_BOUNDS: dict[str, str] = {
+    message("Worst bound"): "worst",
+    message("Nominal"): "nominal",
+    message("Upper bound"): "upper",
+    message("Lower bound"): "lower",
+}
+_BOUND_WORDS = {
+    "nominal": message("nominal"),
+    "upper": message("upper"),
+    "lower": message("lower"),
+    "worst": message("worst"),
+}
 
 
 def present(result: Result, view: View) -> Page:
@@ -65,16 +79,16 @@ class _HistoryPage:
         self.result, self.view = result, view
         self.limit = cast(HistoryStudy, result.study).drift_limit
         self.records = list(result["records"])
-        combined = list(_COMBINED) if len(self.records) > 1 else []
-        self.record = view.select("Record", combined + self.records)
+        combined: list[str] = list(_COMBINED) if len(self.records) > 1 else []
+        self.record = view.select_among(message("Record"), combined + self.records)
         self.combination = _COMBINED[combined[self.record.chosen]] if self.record.chosen < len(combined) else None
         self.record_name = self.record.options[self.record.chosen]
         self.axes = building_axes(result.inputs)
         self.building = select_axis(view, result.inputs, result.study.azimuth)
         self.shown = self.axes[self.building.chosen]
-        self.bound = view.select("Bound", list(_BOUNDS) if "bounds" in result else ["Nominal"])
+        self.bound = view.select_among(message("Bound"), list(_BOUNDS) if "bounds" in result else [message("Nominal")])
         self.bound_name = self.bound.options[self.bound.chosen]
-        self.numbers = result.get("bounds", {}).get(_BOUNDS[self.bound_name], result.numbers)
+        self.numbers = result.get("bounds", {}).get(_BOUNDS[self.bound.key], result.numbers)
         self.caption = self.record_name + f", {self.bound_name.lower()}" * ("bounds" in result)
         self.peaks = self._chosen(self.numbers)
         self._balances = "all_modes" not in result  # some of the modes alone have no energy balance
@@ -100,7 +114,7 @@ class _HistoryPage:
     def page(self) -> Page:
         drift = "peak_drift" if self.shown[1] == "twist" else "peak_drift_ratio"
         profiles = [self._profile(k) for k in (drift, "peak_displacement", "peak_acceleration", "peak_shear")]
-        tabs = {"Storeys": profiles}
+        tabs: dict[str, list[Figure]] = {message("Storeys"): profiles}
         selectors: list[Selector] = [self.record, self.building, self.bound]
         devices = [self._device_profile(key) for key in ("peak_force", "peak_stroke")] if self.peaks["dampers"] else []
         yielding = [self._profile(key) for key in ("ductility", "residual_drift") if key in self._storeys(self.peaks)]
@@ -110,7 +124,7 @@ class _HistoryPage:
             series = Series(self.result, self.view, self._shown_record(), *self.shown)
             histories, loops = series.histories(), series.device_figures()
             overview = [profiles[0], histories[0], profiles[2], loops[0] if loops else profiles[3]]
-            tabs = {"Overview": overview, **tabs, "Histories": histories}
+            tabs = {message("Overview"): overview, **tabs, message("Histories"): histories}
             devices += loops
             yielding += series.storey_loops() if yielding else []
             energy = [series.energy()] if self._balances else []
@@ -119,11 +133,11 @@ class _HistoryPage:
         tabs |= {
             name: figures
             for name, figures in (
-                ("Dampers", devices),
-                ("Hinges", hinges),
-                ("Yielding", yielding),
-                ("Gaps", gap_figures(self.result.scheme, self.peaks, self.bare, self.view)),
-                ("Energy", energy),
+                (message("Dampers"), devices),
+                (message("Hinges"), hinges),
+                (message("Yielding"), yielding),
+                (message("Gaps"), gap_figures(self.result.scheme, self.peaks, self.bare, self.view)),
+                (message("Energy"), energy),
             )
             if figures
         }
@@ -136,10 +150,17 @@ class _HistoryPage:
             share, error = (
                 self.view.units.text(self.peaks[key], PERCENT, 2) for key in ("participation", "modal_error")
             )
-            used = f"{self.peaks['modes_used']:.0f} of the modes, with a residue share of {share} (not a mass ratio)"
-            headline.append(f"From {used}: displacements and drifts differ from all modes by up to {error}.")
+            headline.append(
+                tr(
+                    "From {count:.0f} of the modes, with a residue share of {share} (not a mass ratio): "
+                    "displacements and drifts differ from all modes by up to {error}.",
+                    count=self.peaks["modes_used"],
+                    share=share,
+                    error=error,
+                )
+            )
         if "note" in self.result:
-            headline.append(self.result["note"])
+            headline.append(known(self.result["note"]))
         return Page(
             headline, tabs, list(self._tables()), selectors, animation, record=self._shown_record(), checks=checks
         )
@@ -147,7 +168,8 @@ class _HistoryPage:
     def _checks(self, comfort: float | None) -> Iterator[Check]:
         scheme, buildings = self.result.scheme, self.peaks["buildings"]
         basis = shaking_in_words(self.result, self.combination, self.record_name)
-        basis += ", dominant modes only" * ("modal_error" in self.peaks)
+        if "modal_error" in self.peaks:
+            basis = joined(", ", (basis, message("dominant modes only")))
         if self.limit:
             for name in buildings:
                 drift, where = float(self._worst(self.peaks, name)[0]), name * (len(buildings) > 1)
@@ -165,50 +187,63 @@ class _HistoryPage:
     def _in_words(self, building: str) -> str:
         units = self.view.units
         worst, storey, axis = self._worst(self.peaks, building)
-        words = f"{building}: peak drift" if len(self.peaks["buildings"]) > 1 else "Peak drift"
         digits = 4 if self.limit and abs(worst / self.limit - 1) < 0.01 else 3
-        words += f" {units.text(worst, PERCENT, digits)} in storey {storey}"
-        if len(self.peaks["buildings"][building]) > 1:
-            words += f" along {axis} at the edge"
+        at_edge = len(self.peaks["buildings"][building]) > 1
+        where = tr(
+            "in storey {storey} along {axis} at the edge" if at_edge else "in storey {storey}", storey=storey, axis=axis
+        )
+        words = tr(
+            "{building}: peak drift {drift} {where}"
+            if len(self.peaks["buildings"]) > 1
+            else "Peak drift {drift} {where}",
+            building=building,
+            drift=units.text(worst, PERCENT, digits),
+            where=where,
+        )
         if self.bare and self.bare.get("collapsed"):
-            words += "; bare, it COLLAPSES"
+            words += "; " + tr("bare, it COLLAPSES")
         elif self.bare:
-            bare = self._worst(self.bare, building)[0]
-            words += f", bare {units.text(bare, PERCENT)} ({change(worst, bare)})"
+            words += ", " + against_bare(worst, self._worst(self.bare, building)[0], PERCENT, units)
         if self.limit:
-            words += f"; {verdict(worst, self.limit)} the limit of {units.text(self.limit, PERCENT)}"
-        if self.combination:
-            words += f". {self.combination.capitalize()} of {len(self.records)} records"
-            if self.combination == "mean":
-                words += f"; the worst gives {units.text(self._worst(self.numbers['envelope'], building)[0], PERCENT)}"
+            words += "; " + against_limit(worst, self.limit, PERCENT, units)
+        if self.combination == "mean":
+            envelope = units.text(self._worst(self.numbers["envelope"], building)[0], PERCENT)
+            words += ". " + tr(
+                "Mean of {count} records; the worst gives {drift}", count=len(self.records), drift=envelope
+            )
+        elif self.combination:
+            words += ". " + tr("Envelope of {count} records", count=len(self.records))
         elif self.result.inputs.records:
-            words += f". Under {self.record_name} alone"
+            words += ". " + tr("Under {record} alone", record=self.record_name)
         return words + f". {self.bound_name}" * ("bounds" in self.result) + "."
 
     def _profile(self, key: str) -> Figure:
         label, dimension, noun = BY_STOREY[key]
+        title = TITLES.get(key, label)
         values, colour = self._storeys(self.peaks)[key], self.view.colour(self.result.scheme)
         levels = np.arange(1, len(values) + 1)
         curves = []
-        if self.bound_name == "Worst bound":
+        if _BOUNDS[self.bound.key] == "worst":
             for offset, (name, numbers) in enumerate(by_bound(self.result).items(), start=1):
-                curves.append(Curve(name, self._storeys(self._chosen(numbers))[key], levels, colour + offset, "dashed"))
+                own = self._storeys(self._chosen(numbers))[key]
+                curves.append(Curve(local(_BOUND_WORDS[name]), own, levels, colour + offset, "dashed"))
         elif self.combination:
             each = (self._storeys(peaks)[key] for peaks in self.numbers["records"].values())
             curves += [Curve("", one, levels, colour, "faint") for one in each]
         if self.bare and key in self._storeys(self.bare):
-            curves.append(Curve(BARE, self._storeys(self.bare)[key], levels, self.view.colour(BARE), "marked"))
-        curves.append(Curve(self.result.scheme, values, levels, colour, "marked"))
+            curves.append(
+                Curve(scheme_label(BARE), self._storeys(self.bare)[key], levels, self.view.colour(BARE), "marked")
+            )
+        curves.append(Curve(scheme_label(self.result.scheme), values, levels, colour, "marked"))
         if key == "peak_drift_ratio" and "peak_edge_drift" in (peaks := self._storeys(self.peaks)):
             heights = self.result.inputs.building(self.shown[0]).each("height")
-            curves.append(Curve("at centre", peaks["peak_drift"] / heights, levels, colour, "dashed"))
-            label = "Edge drift ratio"
+            curves.append(Curve(tr("at centre"), peaks["peak_drift"] / heights, levels, colour, "dashed"))
+            label, title = message("Edge drift ratio"), message("Peak edge drift ratio")
         if "all_modes" in self.result:
             exact = self._storeys(self._chosen(self.result["all_modes"]))[key]
-            curves.append(Curve("all modes", exact, levels, colour + 1, "dashed"))
-        title = f"Peak {label.lower()}" if key.startswith("peak_") else label
+            curves.append(Curve(tr("all modes"), exact, levels, colour + 1, "dashed"))
         across = Axis(label, along(self.shown[1], dimension), from_zero=True)
-        figure = Figure(title, across, Axis(noun, whole=True), curves)
+        figure = Figure(local(title), across, Axis(noun, whole=True), curves)
         return limit_line(figure, self.limit) if self.limit and key == "peak_drift_ratio" else figure
 
     def _device_profile(self, key: str) -> Figure:
@@ -218,8 +253,10 @@ class _HistoryPage:
             Curve(d.name, self.peaks["dampers"][d.name][key], np.array(d.levels), first + index, "points")
             for index, d in enumerate(self.result.inputs.dampers)
         ]
-        axes = Axis(label, dimension, from_zero=True), Axis("Storey or floor", whole=True)
-        return Figure(f"Peak {label.lower()} of one device", *axes, curves)
+        axes = Axis(label, dimension, from_zero=True), Axis(tr("Storey or floor"), whole=True)
+        return Figure(
+            tr("Peak force of one device" if key == "peak_force" else "Peak stroke of one device"), *axes, curves
+        )
 
     def _tables(self) -> Iterator[Table]:
         for where, building in zip(self.axes, self.building.options, strict=True):
@@ -231,9 +268,14 @@ class _HistoryPage:
                         for key, (label, dim, _) in BY_STOREY.items()
                         if key in storeys
                     ]
-                    levels = Column("Storey", range(len(storeys["peak_drift"]), 0, -1))
+                    levels = Column(tr("Storey"), range(len(storeys["peak_drift"]), 0, -1))
                     yield Table(
-                        f"Peaks of {building}: {scheme}, {self.record_name if scheme == BARE else self.caption}",
+                        tr(
+                            "Peaks of {building}: {scheme}, {case}",
+                            building=building,
+                            scheme=scheme_label(scheme),
+                            case=self.record_name if scheme == BARE else self.caption,
+                        ),
                         [levels, *columns],
                     )
         for damper in self.result.inputs.dampers:
@@ -243,9 +285,10 @@ class _HistoryPage:
                 for key, (label, dimension) in BY_DEVICE.items()
                 if key in peaks
             ]
-            levels = Column(damper.level_noun.capitalize(), np.array(damper.levels)[order])
+            levels = Column(level_heading(damper), np.array(damper.levels)[order])
             points = points_column([(damper, place) for place in order.tolist()])
-            yield Table(f"Peaks of one device of {damper.name}: {self.caption}", [levels, *points, *columns])
+            title = tr("Peaks of one device of {name}: {case}", name=damper.name, case=self.caption)
+            yield Table(title, [levels, *points, *columns])
         yield from (table for hinges in self.hinges for table in hinges.tables(self.caption))
         if len(self.records) > 1:
             yield from (self._by_record(where) for where in self.axes if where[1] != "twist")
@@ -263,14 +306,12 @@ class _HistoryPage:
             if key in ("peak_drift_ratio", "peak_acceleration", "peak_shear") and key in self._storeys(trees[0])
         ]
         columns += [
-            Column(
-                f"Device {label.lower()}", [max(own[key].max() for own in t["dampers"].values()) for t in trees], dim
-            )
-            for key, (label, dim) in BY_DEVICE.items()
-            if key in ("peak_force", "peak_stroke")
+            Column(label, [max(own[key].max() for own in t["dampers"].values()) for t in trees], BY_DEVICE[key][1])
+            for key, label in (("peak_force", tr("Device force")), ("peak_stroke", tr("Device stroke")))
         ]
-        title = f"Largest peaks of {self.building.options[self.building.chosen]} by bound: {self.record_name}"
-        return Table(title, [Column("Bound", ["nominal", "upper", "lower", "worst"]), *columns])
+        building = self.building.options[self.building.chosen]
+        title = tr("Largest peaks of {building} by bound: {case}", building=building, case=self.record_name)
+        return Table(title, [Column(tr("Bound"), list(_BOUND_WORDS.values())), *columns])
 
     def _energy_table(self) -> Table:
         runs = [self.result["records"][name]["energy"] for name in self.records]
@@ -281,9 +322,9 @@ class _HistoryPage:
             )
             for key, label in ENERGY_PARTS.items()
         ]
-        error = Column("Error", [run["error"] for run in runs], PERCENT)
-        columns = [Column("Record", self.records), Column("Input", supplied, ENERGY), *shares, error]
-        return Table("Energy at the end", columns, "Nominal properties." * ("bounds" in self.result))
+        error = Column(tr("Balance error"), [run["error"] for run in runs], PERCENT)
+        columns = [Column(tr("Record"), self.records), Column(tr("Input energy"), supplied, ENERGY), *shares, error]
+        return Table(tr("Energy at the end"), columns, tr("Nominal properties.") * ("bounds" in self.result))
 
     def _by_record(self, where: tuple[str, str]) -> Table:
         def worst(numbers: Tree, key: str) -> list[float]:
@@ -294,7 +335,8 @@ class _HistoryPage:
             for key in ("peak_drift_ratio", "peak_displacement", "peak_acceleration", "peak_shear")
         ]
         if self.bare:
-            columns.insert(1, Column("Bare drift ratio", worst(self.result["bare"], "peak_drift_ratio"), PERCENT))
+            columns.insert(1, Column(tr("Bare drift ratio"), worst(self.result["bare"], "peak_drift_ratio"), PERCENT))
         building = self.building.options[self.axes.index(where)]
         note = f"{self.bound_name}." * ("bounds" in self.result)
-        return Table(f"Largest peaks of {building} by record", [Column("Record", self.records), *columns], note)
+        title = tr("Largest peaks of {building} by record", building=building)
+        return Table(title, [Column(tr("Record"), self.records), *columns], note)

@@ -2,18 +2,31 @@
 
 import numpy as np
 
+from damperstudio.language import joined, local, message, tr
 from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.units import ACCELERATION, ENERGY, FORCE, LENGTH, Dimension, along
-from damperstudio.report.axes import radius
-from damperstudio.report.page import GREY, HINGES, INK, TIME_AXIS, Animation, Axis, Curve, Figure, Pose, View
+from damperstudio.report.axes import radius, select_floor
+from damperstudio.report.page import (
+    GREY,
+    HINGES,
+    INK,
+    TIME_AXIS,
+    Animation,
+    Axis,
+    Curve,
+    Figure,
+    Pose,
+    View,
+    scheme_label,
+)
 
 ENERGY_PARTS = {
-    "dampers": "Dampers",
-    "inherent": "Inherent",
-    "yielding": "Yielding",
-    "strain": "Strain",
-    "kinetic": "Kinetic",
+    "dampers": message("Dampers"),
+    "inherent": message("Inherent damping energy"),
+    "yielding": message("Yielding"),
+    "strain": message("Strain energy"),
+    "kinetic": message("Kinetic energy"),
 }
 
 
@@ -27,20 +40,23 @@ class Series:
         self.devices = [
             (damper, int(place)) for damper in result.inputs.dampers for place in np.flatnonzero(damper.present())
         ]
-        self.level = view.select("Level", ["Roof", *(str(level) for level in range(self.storeys - 1, 0, -1))])
-        self.device = view.select("Device", [f"{d.name}, {d.place_label(place)}" for d, place in self.devices])
+        self.level = select_floor(view, self.storeys)
+        places = [joined(", ", (damper.name, damper.place_label(place))) for damper, place in self.devices]
+        self.device = view.select_among(message("Device"), places)
         self.selectors = [self.level, self.device]
         self.suffix = f": {record}" if len(result["records"]) > 1 else ""
-        self.suffix += " (nominal)" * ("bounds" in result)
+        self.suffix += f" ({tr('nominal')})" * ("bounds" in result)
 
     def histories(self) -> list[Figure]:
         index = self.storeys - 1 - self.level.chosen
-        floor = f"Floor {index + 1}" if self.level.chosen else "Roof"
+        floor, below_roof = index + 1, self.level.chosen
+        displacement = tr("Floor {floor} displacement" if below_roof else "Roof displacement", floor=floor)
+        acceleration = tr("Floor {floor} acceleration" if below_roof else "Roof acceleration", floor=floor)
         return [
-            self._history(f"{floor} displacement", "displacement", "Displacement", LENGTH, index),
-            self._history(f"{floor} acceleration", "acceleration", "Acceleration", ACCELERATION, index),
-            self._history(f"Storey {index + 1} drift", "drift", "Drift", LENGTH, index),
-            self._history("Base shear", "shear", "Shear", FORCE, 0),
+            self._history(displacement, "displacement", tr("Displacement"), LENGTH, index),
+            self._history(acceleration, "acceleration", tr("Acceleration"), ACCELERATION, index),
+            self._history(tr("Storey {storey} drift", storey=floor), "drift", tr("Drift"), LENGTH, index),
+            self._history(tr("Base shear"), "shear", tr("Shear"), FORCE, 0),
         ]
 
     def _history(self, title: str, key: str, label: str, dimension: Dimension, index: int) -> Figure:
@@ -50,7 +66,8 @@ class Series:
         curves = []
         for scheme, run in runs:
             values = run["buildings"][self.building][self.axis][key][:, index]
-            curves.append(Curve(scheme, run["dt"] * np.arange(len(values)), values, self.view.colour(scheme)))
+            time = run["dt"] * np.arange(len(values))
+            curves.append(Curve(scheme_label(scheme), time, values, self.view.colour(scheme)))
         return Figure(title + self.suffix, TIME_AXIS, Axis(label, along(self.axis, dimension)), curves)
 
     def device_figures(self) -> list[Figure]:
@@ -59,11 +76,15 @@ class Series:
         damper, place = self.devices[self.device.chosen]
         name, colour = self.device.options[self.device.chosen], self.view.colour(self.result.scheme)
         series = {key: values[:, place] for key, values in self.run["dampers"][damper.name].items()}
-        force = Axis("Force", FORCE)
-        across = Axis("Deformation" if damper.brace_stiffness is None else "Deformation with brace", LENGTH)
+        force = Axis(tr("Force"), FORCE)
+        across = Axis(tr("Deformation" if damper.brace_stiffness is None else "Deformation with brace"), LENGTH)
         return [
-            Figure(f"Loop{self.suffix}", across, force, [Curve(name, series["deformation"], series["force"], colour)]),
-            Figure(f"Device force{self.suffix}", TIME_AXIS, force, [Curve(name, self.time, series["force"], colour)]),
+            Figure(
+                tr("Loop") + self.suffix, across, force, [Curve(name, series["deformation"], series["force"], colour)]
+            ),
+            Figure(
+                tr("Device force") + self.suffix, TIME_AXIS, force, [Curve(name, self.time, series["force"], colour)]
+            ),
         ]
 
     def storey_loops(self) -> list[Figure]:
@@ -72,12 +93,13 @@ class Series:
             self.run["buildings"][self.building][self.axis],
             self.view.colour(self.result.scheme),
         )
+        scheme = scheme_label(self.result.scheme)
         return [
             Figure(
-                f"Storey {storey + 1} loop{self.suffix}",
-                Axis("Drift", along(self.axis, LENGTH)),
-                Axis("Frame shear", along(self.axis, FORCE)),
-                [Curve(self.result.scheme, series["drift"][:, storey], series["frame_shear"][:, storey], colour)],
+                tr("Storey {storey} loop", storey=storey + 1) + self.suffix,
+                Axis(tr("Drift"), along(self.axis, LENGTH)),
+                Axis(tr("Frame shear"), along(self.axis, FORCE)),
+                [Curve(scheme, series["drift"][:, storey], series["frame_shear"][:, storey], colour)],
             )
             for storey in sorted({0, index})
         ]
@@ -85,16 +107,16 @@ class Series:
     def energy(self) -> Figure:
         """The sum of the parts is drawn over the input, which it must cover."""
         energy = self.run["energy"]
-        curves = [Curve("Input", self.time, energy["input"], GREY)]
+        curves = [Curve(tr("Input energy"), self.time, energy["input"], GREY)]
         curves += [
-            Curve(label, self.time, energy[key], n)
+            Curve(local(label), self.time, energy[key], n)
             for n, (key, label) in enumerate(ENERGY_PARTS.items())
             if energy[key].any()
         ]
         curves.append(
-            Curve("Sum of parts", self.time, np.sum([energy[key] for key in ENERGY_PARTS], axis=0), INK, "dashed")
+            Curve(tr("Sum of parts"), self.time, np.sum([energy[key] for key in ENERGY_PARTS], axis=0), INK, "dashed")
         )
-        return Figure(f"Energy balance{self.suffix}", TIME_AXIS, Axis("Energy", ENERGY, from_zero=True), curves)
+        return Figure(tr("Energy balance") + self.suffix, TIME_AXIS, Axis(tr("Energy"), ENERGY, from_zero=True), curves)
 
     def animation(self) -> Animation:
         motions = {

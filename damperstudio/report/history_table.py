@@ -1,4 +1,4 @@
-"""Every history of one record as a CSV table."""
+"""Every history of one record as a CSV table. Its headings are for programs, and the same in every language."""
 
 import csv
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ import numpy as np
 
 from damperstudio.engine.control import Control
 from damperstudio.io.files import replacing
+from damperstudio.language import message
 from damperstudio.model.errors import InputError, suggest
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.units import ACCELERATION, ENERGY, FORCE, LENGTH, TIME, Dimension, UnitSystem, along
@@ -21,8 +22,12 @@ def write_history(result: Result, record: str | None, path: Path, units: UnitSys
     records = result.histories["records"]
     record = record or (next(iter(records)) if len(records) == 1 else "")
     if record not in records:
-        cause = f'has no record "{record}"' if record else "has several records, so one must be named"
-        raise InputError("The history", f"{cause}; {suggest(record, records)}")
+        cause = message(
+            'has no record "{record}"; {hint}' if record else "has several records, so one must be named; {hint}",
+            record=record,
+            hint=suggest(record, records),
+        )
+        raise InputError(message("The history"), cause)
     columns = list(_columns(result, records[record]))
     table = np.column_stack([values / units.size(dimension) for _, values, dimension in columns])
     # The mark at the start makes Excel read UTF-8.
@@ -35,10 +40,11 @@ def write_history(result: Result, record: str | None, path: Path, units: UnitSys
 
 
 def _columns(result: Result, run: Tree) -> Iterator[tuple[str, np.ndarray, Dimension]]:
-    yield "Time", run["dt"] * np.arange(len(run["ground_acceleration"])), TIME
-    yield "Ground acceleration", run["ground_acceleration"], ACCELERATION
+    yield "Time", run["dt"] * np.arange(len(run["ground_acceleration"])), TIME  # not shown
+    yield "Ground acceleration", run["ground_acceleration"], ACCELERATION  # not shown
     if "second_ground_acceleration" in run:
-        yield "Ground acceleration, second of the pair", run["second_ground_acceleration"], ACCELERATION
+        label = "Ground acceleration, second of the pair"  # not shown
+        yield label, run["second_ground_acceleration"], ACCELERATION
     for building, axes in run["buildings"].items():
         for axis, series in axes.items():
             for key, values in series.items():
@@ -53,4 +59,4 @@ def _columns(result: Result, run: Tree) -> Iterator[tuple[str, np.ndarray, Dimen
                     values[:, place],
                     _DIMENSIONS.get(key, LENGTH),
                 )
-    yield from ((f"Energy, {key}", values, ENERGY) for key, values in run["energy"].items())
+    yield from ((f"Energy, {key}", values, ENERGY) for key, values in run["energy"].items())  # not shown

@@ -5,8 +5,10 @@ from typing import Any, cast
 
 import numpy as np
 
+from damperstudio.language import local, tr
 from damperstudio.model.buildings import Building
 from damperstudio.model.imported.building import ImportedBuilding
+from damperstudio.model.option_labels import option_label
 from damperstudio.model.units import FORCE, GRAVITY, LENGTH, MASS, PERCENT, TIME
 from damperstudio.report.page import Column, Page, Table, View, change
 
@@ -39,32 +41,37 @@ def import_tables(any_building: Building) -> Iterator[Table]:
         building.imported.description,
         len(building.imported.summary.periods),
     )
-    modes = [Column("Mode", range(1, count + 1)), Column("Period", summary.periods, TIME)]
+    modes = [Column(tr("Mode"), range(1, count + 1)), Column(tr("Period"), summary.periods, TIME)]
     if building.vendor_periods:
         theirs, apart = (
             np.r_[each, np.full(count, np.nan)][:count]
             for each in (building.vendor_periods, building.period_differences())
         )
-        modes += [Column(description.program, theirs, TIME), Column("Difference", apart.round(4), PERCENT)]
+        modes += [Column(description.program, theirs, TIME), Column(tr("Difference"), apart.round(4), PERCENT)]
     for axis, ratios in zip(building.axes, summary.mass_ratios, strict=False):
-        modes.append(Column(f"Mass ratio, {axis}", ratios.round(4), PERCENT))
-    p_delta = "with" if description.p_delta or description.p_delta_from_mass else "without"
-    yield Table(f"{building.name}: modes", modes, f"As the file's modal case would find them, {p_delta} P-delta.")
+        modes.append(Column(tr("Mass participation, {axis}", axis=option_label(axis)), ratios.round(4), PERCENT))
+    note = tr(
+        "As the file's modal case would find them, with P-delta."
+        if description.p_delta or description.p_delta_from_mass
+        else "As the file's modal case would find them, without P-delta."
+    )
+    yield Table(tr("{building}: modes", building=building.name), modes, note)
     storeys = [
-        Column("Storey", range(building.storeys, 0, -1)),
-        Column("Name", description.level_names[:0:-1]),
-        Column("Height", building.each("height")[::-1], LENGTH),
-        Column("Mass", summary.storey_mass[::-1], MASS),
-        Column("Weight", GRAVITY * np.array(summary.storey_mass[::-1]), FORCE),
+        Column(tr("Storey"), range(building.storeys, 0, -1)),
+        Column(tr("Name"), description.level_names[:0:-1]),
+        Column(tr("Height"), building.each("height")[::-1], LENGTH),
+        Column(tr("Mass"), summary.storey_mass[::-1], MASS),
+        Column(tr("Weight"), GRAVITY * np.array(summary.storey_mass[::-1]), FORCE),
         *(
-            Column(f"Mass centre, {axis}", summary.mass_centres[::-1, k].round(4), LENGTH)
+            Column(tr("Mass centre, {axis}", axis=axis), summary.mass_centres[::-1, k].round(4), LENGTH)
             for k, axis in enumerate("xy")
         ),
-        Column("Floor", ["rigid" if each else "flexible" for each in summary.rigid_levels[:0:-1]]),
+        Column(tr("Diaphragm"), [tr("rigid" if each else "flexible") for each in summary.rigid_levels[:0:-1]]),
     ]
-    yield Table(f"{building.name}: storeys", storeys)
+    yield Table(tr("{building}: storeys", building=building.name), storeys)
     if sentences := [*building.imported.cautions, *description.ignored]:
-        yield Table(f"{building.name}: ignored", [Column("What the file has, and the building does not", sentences)])
+        ignored = Column(tr("What the file has, and the building does not"), [local(each) for each in sentences])
+        yield Table(tr("{building}: ignored", building=building.name), [ignored])
 
 
 def present_import(any_building: Building, view: View) -> Page:
@@ -73,13 +80,23 @@ def present_import(any_building: Building, view: View) -> Page:
     members = sum(bool(member.sections) for member in description.members)
     periods = [text(period, TIME) for period in summary.periods[:3]]
     for mode, theirs in enumerate((building.vendor_periods or ())[: len(periods)]):
-        periods[mode] += f" ({change(summary.periods[mode], theirs).replace('no change', '0 %')})"
+        periods[mode] += f" ({change(summary.periods[mode], theirs, '0 %')})"
     weight = text(GRAVITY * sum(summary.storey_mass), FORCE, 4)
-    headline = [
-        f"{building.storeys} storey{'s' * (building.storeys > 1)}, weighing {weight}. "
-        f"Periods {', '.join(periods)}{f', against those of {description.program}' * bool(building.vendor_periods)}.",
-        f"{members} members, {sum(bool(area.section) for area in description.areas)} floors and walls, and "
-        f"{len(description.dampers)} damper links. The tables list what was ignored.",
-        *building.imported.cautions,
-    ]
+    size = tr(
+        "1 storey, weighing {weight}." if building.storeys == 1 else "{count} storeys, weighing {weight}.",
+        count=building.storeys,
+        weight=weight,
+    )
+    modes = tr(
+        "Periods {periods}, against those of {program}." if building.vendor_periods else "Periods {periods}.",
+        periods=", ".join(periods),
+        program=description.program,
+    )
+    parts = tr(
+        "{members} members, {areas} floors and walls, and {links} damper links. The tables list what was ignored.",
+        members=members,
+        areas=sum(bool(area.section) for area in description.areas),
+        links=len(description.dampers),
+    )
+    headline = [f"{size} {modes}", parts, *map(local, building.imported.cautions)]
     return Page(headline, tables=list(import_tables(building)))

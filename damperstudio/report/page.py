@@ -112,8 +112,9 @@ class Column:
 
     def in_units(self, units: UnitSystem) -> list[tuple[str, list[Cell]]]:
         """Its heading and cells. Rows of different units get a second column that says them."""
+        label = local(self.label)
         if self.dimension is None:
-            return [(self.label, [int(v) if isinstance(v, int | np.integer) else local(v) for v in self.values])]
+            return [(label, [int(v) if isinstance(v, int | np.integer) else local(v) for v in self.values])]
         each = [self.dimension] * len(self.values) if isinstance(self.dimension, Dimension) else self.dimension
         numbers = np.asarray(self.values, dtype=float)
         if isinstance(self.dimension, Dimension) and is_rounding(numbers, self.dimension):
@@ -122,8 +123,8 @@ class Column:
         cells: list[Cell] = [None if math.isnan(number) else number for number in numbers.tolist()]
         if len(set(each)) > 1:
             symbols: list[Cell] = [units.symbol(dimension) for dimension in each]
-            return [(self.label, cells), (tr("Unit"), symbols)] if self.says_units else [(self.label, cells)]
-        return [(units.heading(self.label, each[0]) if each else self.label, cells)]
+            return [(label, cells), (tr("Unit"), symbols)] if self.says_units else [(label, cells)]
+        return [(units.heading(label, each[0]) if each else label, cells)]
 
 
 @dataclass(frozen=True)
@@ -269,10 +270,6 @@ def points_column(places: Sequence[tuple[Damper, int]]) -> list[Column]:
     return [Column(tr("Points"), words)] * any(words)
 
 
-def verdict(value: float, limit: float) -> str:
-    return "within" if value <= limit else "OVER"
-
-
 def against_limit(value: float, limit: float, dimension: Dimension, units: UnitSystem) -> str:
     shown = units.text(limit, dimension)
     return tr("within the limit of {limit}" if value <= limit else "OVER the limit of {limit}", limit=shown)
@@ -283,6 +280,6 @@ def against_bare(value: float, bare: float, dimension: Dimension, units: UnitSys
 
 
 def change(value: float, reference: float, none: str = "") -> str:
-    """Such as "−58 %"."""
+    """Such as "−58 %". `none` takes the place of the words for no change."""
     percent = round(100 * (value / reference - 1)) if reference else 0
     return f"{percent:+} %".replace("-", "−") if percent else none or tr("no change")

@@ -5,6 +5,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from damperstudio.language import language, local, message, tr
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result, Tree, sideways
 from damperstudio.model.studies.parameter import ParameterStudy
@@ -17,7 +18,10 @@ _USUAL = ("peak_drift_ratio", "peak_acceleration", "peak_shear", "peak_force", "
 
 
 class _Quantity(NamedTuple):
+    """`label` is a message, and `noun` is that without whose it is."""
+
     label: str
+    noun: str
     dimension: Dimension
     path: tuple[str, ...]
     levels: tuple[int, ...]
@@ -35,63 +39,102 @@ def present(result: Result, view: View) -> Page:
     building = select_axis(view, model, study.azimuth)
     peaks, order = result[study.combination], np.argsort(result["values"])
     quantities = list(_quantities(model, peaks, *building_axes(model)[building.chosen]))
-    chosen = view.select("Result", [quantity.label for quantity in quantities])
+    chosen = view.select_among(message("Result"), [quantity.label for quantity in quantities])
     shown = quantities[chosen.chosen]
-    levels = view.select("Level", ["Largest", *map(str, dict.fromkeys(shown.levels))])
+    levels = view.select_among(message("Storey or floor"), [message("Largest"), *map(str, dict.fromkeys(shown.levels))])
     level = shown.levels[levels.chosen - 1] if levels.chosen else None
-    varied = study.label_in(model)
+    varied = local(study.label_in(model))
     across = Axis(
-        f"Factor on {varied}" if study.by == "factors" else varied[0].upper() + varied[1:], study.dimension_in(model)
+        tr("Factor on {varied}", varied=varied) if study.by == "factors" else varied[0].upper() + varied[1:],
+        study.dimension_in(model),
     )
     x, many = result["values"][order], len(result["records"]) > 1
+    combination = tr("mean" if study.combination == "mean" else "envelope")
 
     def figure(quantity: _Quantity, at: int | None = None) -> Figure:
         curves = [Curve("", x, quantity.of(tree, at)[order], 0, "faint") for tree in result["records"].values() if many]
-        curves.append(Curve(study.combination * many, x, quantity.of(peaks, at)[order], 0, "marked"))
-        title = f"{quantity.label} at level {at}" if at else f"Largest {quantity.label[0].lower()}{quantity.label[1:]}"
-        return Figure(
-            title, across, Axis(quantity.label.partition(" of ")[0], quantity.dimension, from_zero=True), curves
+        curves.append(
+            Curve(
+                combination * many,
+                x,
+                quantity.of(peaks, at)[order],
+                0,
+                "mean" if many and study.combination == "mean" else "marked",
+            )
         )
+        label = local(quantity.label)
+        title = (
+            tr("{quantity} at level {level}", quantity=label, level=at)
+            if at
+            else tr("Largest {quantity}", quantity=_in_sentence(label))
+        )
+        return Figure(title, across, Axis(quantity.noun, quantity.dimension, from_zero=True), curves)
 
     usual = [next((q for q in quantities if q.path[-1] == key and q != shown), None) for key in _USUAL]
     figures = [figure(shown, level), *map(figure, [each for each in usual if each][:3])]
     several = len(building.options) > 1
-    where = f" in {building.options[building.chosen]}" * several
+    where = building.options[building.chosen]
 
     def range_of(what: str, values: np.ndarray, dimension: Dimension) -> str:
         text, ends = view.units.text, (values.argmin(), values.argmax())
-        low, high = (f"{text(values[i], dimension)} at {text(result['values'][i], across.dimension)}" for i in ends)
-        return f"{what} from {low} to {high}."
+        low, high = (
+            tr(
+                "{response} at {value}",
+                response=text(values[i], dimension),
+                value=text(result["values"][i], across.dimension),
+            )
+            for i in ends
+        )
+        return tr("{quantity} from {low} to {high}.", quantity=what, low=low, high=high)
 
-    title = figures[0].title + where * (shown.path[0] == "buildings")
+    title = figures[0].title
+    if several and shown.path[0] == "buildings":
+        title = tr("{quantity} in {building}", quantity=title, building=where)
     headline = [
-        f"Against the {across.label[0].lower()}{across.label[1:]}:",
+        tr("Against the {varied}:", varied=_in_sentence(across.label)),
         range_of(title, shown.of(peaks, level), shown.dimension),
     ]
     if several:
         worst = np.max([own["peak_drift_ratio"].max(axis=1) for _, own in sideways(peaks)], axis=0)
-        headline.insert(1, range_of("Largest drift ratio of any building and axis", worst, PERCENT))
-    headline[-1] += study.loading_in_words(model) + " Nominal properties." * (bool(model.dampers) and not study.bounds)
+        headline.insert(1, range_of(tr("Largest drift ratio of any building and axis"), worst, PERCENT))
+    headline[-1] += local(study.loading_in_words(model))
+    if model.dampers and not study.bounds:
+        headline[-1] += " " + tr("Nominal properties.")
     if study.damper and study.key_in(model) == "exponent":
         held = view.units.text(1.0, VELOCITY, 4)
-        headline.append(f"The coefficient changes with the exponent, so that the force at {held} stays the same.")
+        headline.append(
+            tr(
+                "The coefficient changes with the exponent, so that the force at {velocity} stays the same.",
+                velocity=held,
+            )
+        )
     columns = [Column(quantity.label, quantity.of(peaks)[order], quantity.dimension) for quantity in quantities]
-    table = Table(
-        f"Largest peaks{where} by value: {study.combination}", [Column(across.label, x, across.dimension), *columns]
+    title = tr(
+        "Largest peaks in {building} by value: {case}" if several else "Largest peaks by value: {case}",
+        building=where,
+        case=combination,
     )
-    return Page(headline, {"Plots": figures}, [table], [chosen, levels, building])
+    table = Table(title, [Column(across.label, x, across.dimension), *columns])
+    return Page(headline, {message("Plots"): figures}, [table], [chosen, levels, building])
+
+
+def _in_sentence(label: str) -> str:
+    """In English, with no capital. Korean has none."""
+    return label[0].lower() + label[1:] if language() == "en" else label
 
 
 def _quantities(model: Model, peaks: Tree, building: str, axis: str) -> Iterator[_Quantity]:
     storeys = tuple(range(1, model.building(building).storeys + 1))
     for key, (label, dimension, _) in BY_STOREY.items():
         if key in peaks["buildings"][building][axis]:
-            yield _Quantity(label, along(axis, dimension), ("buildings", building, axis, key), storeys)
+            yield _Quantity(label, label, along(axis, dimension), ("buildings", building, axis, key), storeys)
     for damper in model.dampers:
         for key, (label, dimension) in BY_DEVICE.items():
             if key in peaks["dampers"][damper.name]:
-                yield _Quantity(f"{label} of {damper.name}", dimension, ("dampers", damper.name, key), damper.levels)
+                own = message("{quantity} of {damper}", quantity=label, damper=damper.name)
+                yield _Quantity(own, label, dimension, ("dampers", damper.name, key), damper.levels)
     for first, others in peaks.get("gaps", {}).items():
         for second, pair in others.items():
             floors = tuple(range(1, pair["peak_closing"].shape[1] + 1))
-            yield _Quantity(f"Closing of {first} and {second}", LENGTH, ("gaps", first, second, "peak_closing"), floors)
+            label = message("Closing of {first} and {second}", first=first, second=second)
+            yield _Quantity(label, message("Closing distance"), LENGTH, ("gaps", first, second, "peak_closing"), floors)

@@ -2,13 +2,14 @@
 
 from typing import cast
 
+from damperstudio.language import message, tr
 from damperstudio.model.dampers import BARE
 from damperstudio.model.result import Result
 from damperstudio.model.studies.random import RandomStudy
 from damperstudio.model.units import PERCENT
 from damperstudio.report.axes import building_axes, select_axis
 from damperstudio.report.modes import linearisation_in_words
-from damperstudio.report.page import GREY, Page, View, change
+from damperstudio.report.page import GREY, Page, View, against_bare, scheme_label
 from damperstudio.report.profiles import (
     Layer,
     comfort_checks,
@@ -20,13 +21,13 @@ from damperstudio.report.profiles import (
 
 
 def present(result: Result, view: View) -> Page:
-    layers = [Layer(result.scheme, result.numbers, view.colour(result.scheme))]
+    layers = [Layer(scheme_label(result.scheme), result.numbers, view.colour(result.scheme))]
     ratio, where = worst_drift(result.numbers, "rms_")
-    words = f"RMS drift {view.units.text(ratio, PERCENT)} {where}"
+    words = tr("RMS drift {drift} {where}", drift=view.units.text(ratio, PERCENT), where=where)
     if "bare" in result:
-        layers.append(Layer(BARE, result["bare"], GREY))
+        layers.append(Layer(scheme_label(BARE), result["bare"], GREY))
         bare = worst_drift(result["bare"], "rms_")[0]
-        words += f", bare {view.units.text(bare, PERCENT)} ({change(ratio, bare)})"
+        words += ", " + against_bare(ratio, bare, PERCENT, view.units)
     limit = cast(RandomStudy, result.study).acceleration_limit
     comfort = comfort_in_words(result.numbers, "rms_", limit, view.units)
     building = select_axis(view, result.inputs, result.study.azimuth)
@@ -34,8 +35,8 @@ def present(result: Result, view: View) -> Page:
     tables = list(profile_tables(layers, "rms_", result.inputs))
     return Page(
         [words + ".", *comfort, *linearisation_in_words(result, view)],
-        {"Storeys": figures},
+        {message("Storeys"): figures},
         tables,
         [building],
-        checks=comfort_checks(result.scheme, result.numbers, "rms_", limit, "stationary random loading"),
+        checks=comfort_checks(result.scheme, result.numbers, "rms_", limit, message("stationary random loading")),
     )

@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.language import local, message, tr
 from damperstudio.model.result import Result, Tree
 from damperstudio.model.studies.spectrum import SpectrumStudy
 from damperstudio.model.units import LENGTH, PERCENT, TIME
@@ -15,7 +16,7 @@ from damperstudio.report.profiles import Layer, profile_figures, profile_tables,
 
 def present(result: Result, view: View) -> Page:
     rule, text, names = cast(SpectrumStudy, result.study).combination.upper(), view.units.text, list(result["records"])
-    record = view.select("Record", ["All: mean"] * (len(names) > 1) + names)
+    record = view.select_among(message("Record"), [message("All: mean"), *names] if len(names) > 1 else names)
 
     def chosen(numbers: Tree) -> Tree:
         tree: Tree = numbers["records"][record.options[record.chosen]] if record.chosen else numbers["mean"]
@@ -24,25 +25,36 @@ def present(result: Result, view: View) -> Page:
     colour = view.colour(result.scheme)
     layers = [Layer(rule, chosen(result.numbers), colour)]
     ratio, where = worst_drift(layers[0].tree, "peak_")
-    words = f"Peak drift by {rule} {text(ratio, PERCENT)} {where}"
+    words = tr("Peak drift by {rule} {drift} {where}", rule=rule, drift=text(ratio, PERCENT), where=where)
     if "exact" in result:
-        layers.append(Layer("exact history", chosen(result["exact"]), colour + 1, "dashed"))
+        layers.append(Layer(tr("exact history"), chosen(result["exact"]), colour + 1, "dashed"))
         exact = worst_drift(layers[1].tree, "peak_")[0]
-        words += f"; exact history {text(exact, PERCENT)} (error of the estimate: {change(ratio, exact)})"
+        words += "; " + tr(
+            "exact history {drift} (error of the estimate: {error})",
+            drift=text(exact, PERCENT),
+            error=change(ratio, exact),
+        )
     share = text(result["participation"].sum(), PERCENT)
-    used = f"From {len(result['omega'])} of the modes, with a residue share of {share}, which is not a mass ratio."
+    used = tr(
+        "From {count} of the modes, with a residue share of {share}, which is not a mass ratio.",
+        count=len(result["omega"]),
+        share=share,
+    )
     building = select_axis(view, result.inputs, result.study.azimuth)
     figures = profile_figures(layers, "peak_", *building_axes(result.inputs)[building.chosen])
     modes = [
-        Column("Period", 2 * np.pi / result["omega"], TIME),
-        Column("Damping", result["damping_ratio"], PERCENT),
+        Column(tr("Period"), 2 * np.pi / result["omega"], TIME),
+        Column(tr("Damping ratio"), result["damping_ratio"], PERCENT),
         Column(RESIDUE_SHARE, result["participation"], PERCENT),
-        Column("Sd", layers[0].tree["spectral_displacement"], LENGTH),
+        Column(tr("Sd"), layers[0].tree["spectral_displacement"], LENGTH),
     ]
     tables = [
         *profile_tables(layers, "peak_", result.inputs),
-        Table("Modes used, the largest residue share first", modes, RESIDUE_NOTE),
+        Table(tr("Modes used, the largest residue share first"), modes, local(RESIDUE_NOTE)),
     ]
     return Page(
-        [words + ".", used, *linearisation_in_words(result, view)], {"Storeys": figures}, tables, [record, building]
+        [words + ".", used, *linearisation_in_words(result, view)],
+        {message("Storeys"): figures},
+        tables,
+        [record, building],
     )

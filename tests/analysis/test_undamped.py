@@ -105,7 +105,7 @@ def test_mass_ratios_come_first_and_the_paper_s_measure_is_not_called_participat
     assert result["participation"] == approx(ratios * periods / (ratios @ periods))
     page = present(result, View())
     headings, first, *_ = page.tables[0].rows(DEFAULT_UNITS)
-    assert dict(zip(headings, first, strict=True))["Mass ratio, x (%)"] == approx(100 * ratios[0], abs=1e-4)
+    assert dict(zip(headings, first, strict=True))["Mass participation, x (%)"] == approx(100 * ratios[0], abs=1e-4)
     assert f"{100 * ratios[0]:.3g} % of the mass along x" in page.headline[0]
     assert "Residue share (%)" in page.tables[1].rows(DEFAULT_UNITS)[0] and "not a mass ratio" in page.tables[1].note
 

@@ -57,7 +57,7 @@ def test_every_history_view_and_table(damped):
     shear, levels = ui.drawn("Peak storey shear")["Dampers"]
     assert shear == approx(storeys(peaks)["peak_shear"] / 1e3) and list(levels) == [1, 2, 3, 4]
     ui.tab("Histories")
-    ui.choose(ui.window.results.selectors["Level"][1], "2")
+    ui.choose(ui.window.results.selectors["Floor"][1], "2")
     assert np.abs(ui.drawn("Storey 2 drift")["Dampers"][1]).max() == approx(
         1e3 * storeys(peaks)["peak_drift"][1], rel=0.01
     )

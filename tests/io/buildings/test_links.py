@@ -206,7 +206,7 @@ def test_the_command_imports_saves_revises_and_exports(tmp_path, capsys):
     printed = capsys.readouterr()
     assert (
         "loses its device" in printed.err
-        and "Mass ratio, x" in printed.out
+        and "Mass participation, x" in printed.out
         and not damperstudio.load(out).model.dampers
     )
 
