@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
 
+from damperstudio.language import local
 from damperstudio.model.units import UnitSystem, format_number
 from damperstudio.paint.colours import LIGHT
 from damperstudio.report.page import TIME_AXIS, Axis, Curve, Figure
@@ -14,6 +15,7 @@ from damperstudio.report.scales import MOST_MARKERS, MOST_POINTS, logarithmic_ti
 Align = Qt.AlignmentFlag
 _SAMPLE = 22  # the width of a legend's sample of a curve
 _MOST_LEGEND_ROWS = 4
+_MARKED, _DASHED = ("marked", "mean"), ("dashed", "limit")
 
 
 def paint_figure(painter: QPainter, box: QRectF, figure: Figure, units: UnitSystem, font: QFont) -> None:
@@ -84,11 +86,11 @@ def _paint_axis_title(
 ) -> None:
     """One that is too long loses its middle, and never its unit."""
     text = QFontMetricsF(painter.font()).elidedText(
-        units.heading(axis.label, axis.dimension), Qt.TextElideMode.ElideMiddle, room
+        units.heading(local(axis.label), axis.dimension), Qt.TextElideMode.ElideMiddle, room
     )
     painter.save()
     painter.translate(middle)
-    painter.rotate(angle)
+    painter.rotate(angle if len(text) > 1 else 0)  # a Korean word of one syllable stays upright
     painter.drawText(QRectF(-room, -20, 2 * room, 40), Align.AlignCenter, text)
     painter.restore()
 
@@ -112,13 +114,13 @@ def _paint_curve(painter: QPainter, curve: Curve, x: np.ndarray, y: np.ndarray, 
             painter.drawRect(QRectF(left, top, unit, zero - top))
         return
     few = len(curve.x) <= MOST_MARKERS
-    if curve.style == "points" or (few and curve.style == "marked"):
+    if curve.style == "points" or (few and curve.style in _MARKED):
         radius = 1.8 if not few else 3 if curve.style == "points" else 2.2
         for point in map(QPointF, x[finite], y[finite]):
             painter.drawEllipse(point, radius, radius)
     if curve.style != "points":
-        width = 1.6 if curve.style == "marked" else 0.8 if curve.style == "faint" or len(curve.x) > 400 else 1.3
-        style = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
+        width = 1.6 if curve.style in _MARKED else 0.8 if curve.style == "faint" or len(curve.x) > 400 else 1.3
+        style = Qt.PenStyle.DashLine if curve.style in _DASHED else Qt.PenStyle.SolidLine
         painter.setPen(QPen(colour, width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin))
         for stretch in np.split(np.arange(len(x)), np.flatnonzero(~finite)):
             kept = stretch[finite[stretch]]
@@ -134,7 +136,7 @@ def _legend_rows(figure: Figure, metrics: QFontMetricsF, width: float) -> list[l
             rows.append([])
             used = own
         rows[-1].append((curve, text))
-    return rows if len(rows) <= _MOST_LEGEND_ROWS else [row for row in rows if any(c.label == "mean" for c, _ in row)]
+    return rows if len(rows) <= _MOST_LEGEND_ROWS else [row for row in rows if any(c.style == "mean" for c, _ in row)]
 
 
 def _paint_legend_row(

@@ -21,7 +21,7 @@ def start_qt() -> object:
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
-    made = QFont(["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Malgun Gothic", "NanumGothic"])
+    made = QFont(["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Malgun Gothic", "NanumGothic"])  # not shown
     made.setPixelSize(pixels)
     made.setBold(bold)
     made.setHintingPreference(QFont.HintingPreference.PreferNoHinting)

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextOption
 
+from damperstudio.language import local, message, tr
 from damperstudio.model.units import UnitSystem
 from damperstudio.paint.camera import Camera
 from damperstudio.paint.colours import LIGHT
@@ -34,7 +35,7 @@ STYLES = {
 _PADDING = 5.0
 # A column of words is narrowed through these widths before its table is cut in two.
 _WIDEST_WORDS = (215.0, 170.0, 135.0)
-RESULT_COLOURS = {"FAIL": LIGHT.error, "NOT MET": LIGHT.error, "pass": LIGHT.good}
+_RESULT_COLOURS = {message("FAIL"): LIGHT.error, message("NOT MET"): LIGHT.error, message("pass"): LIGHT.good}
 _LONGEST_PARAGRAPH = 2500  # characters: well under a page
 
 
@@ -100,7 +101,7 @@ class Sheets:
             self.headings.append((text, len(self.pages)))
 
     def _contents(self) -> None:
-        self._text(Text("Contents", "label"))
+        self._text(Text(tr("Contents"), "label"))
         for heading, page in self._listed:
             face, indent = font(11, heading.style == "chapter"), 16 * (heading.style == "section")
             height = self._height(heading.words, face, WIDTH / 1.5) + 2
@@ -126,14 +127,14 @@ class Sheets:
         for number, widths in enumerate(column_groups(texts)):
             aligns = [Align.AlignLeft if worded[column] else Align.AlignRight for column in widths]
             heading, *body = ([row[column] for column in widths] for row in texts)
-            title = table.title + " (continued)" * bool(number)
+            title = continued(table) if number else table.title
             sizes = list(widths.values())
             self._text(Text(title, "label"), followed_by=40 + 16 * min(len(body), 13))
             self._y += 8 * (not title)
             self._row(heading, sizes, aligns, bold=True)
             for row in body:
                 if self._make_room(self._row_height(row, sizes, font(9))):
-                    self._text(Text(f"{table.title} (continued)", "label"))
+                    self._text(Text(continued(table), "label"))
                     self._row(heading, sizes, aligns, bold=True)
                 self._row(row, sizes, aligns)
         if table.note:
@@ -151,11 +152,20 @@ class Sheets:
         self._y += 2 * bold
         for text, width, align in zip(row, widths, aligns, strict=True):
             box = QRectF(x + _PADDING, self._y + 2, width - 2 * _PADDING, height - 4)
-            colour = RESULT_COLOURS.get(text, LIGHT.text)
+            colour = cell_colour(text)
             self._write(text, face, box, colour, align | (Align.AlignBottom if bold else Align.AlignTop))
             x += width
         self._y += height
         self._rule(LEFT, sum(widths), LIGHT.text if bold else LIGHT.rule, 0.9 if bold else 0.6)
+
+
+def cell_colour(text: str) -> str:
+    """A cell that gives a result stands out."""
+    return next((colour for words, colour in _RESULT_COLOURS.items() if local(words) == text), LIGHT.text)
+
+
+def continued(table: Table) -> str:
+    return tr("{title} (continued)", title=table.title)
 
 
 def table_texts(table: Table, units: UnitSystem) -> tuple[list[list[str]], list[bool]]:
@@ -216,7 +226,7 @@ def column_groups(texts: list[list[str]]) -> Iterator[dict[int, float]]:
     groups = [[0]]
     for column in range(1, len(least)):
         # A column of units stays with its numbers.
-        follower = least[column + 1] if texts[0][column + 1 : column + 2] == ["Unit"] else 0
+        follower = least[column + 1] if texts[0][column + 1 : column + 2] == [tr("Unit")] else 0
         if sum(least[each] for each in groups[-1]) + least[column] + follower > WIDTH and len(groups[-1]) > 1:
             groups.append([0])
         groups[-1].append(column)

@@ -15,24 +15,26 @@ from PySide6.QtGui import QImage, QPainter
 
 from damperstudio.engine.control import Control
 from damperstudio.io.files import replacing
+from damperstudio.language import language, message, tr
 from damperstudio.model.units import UnitSystem
 from damperstudio.paint.colours import LIGHT
 from damperstudio.paint.fonts import start_qt
-from damperstudio.paint.sheets import RESULT_COLOURS, STYLES, WIDTH, column_groups, paint_picture, table_texts
-from damperstudio.report.blocks import Contents, Document, Drawing, NewPage, Pictures, Text
+from damperstudio.paint.sheets import STYLES, WIDTH, cell_colour, column_groups, continued, paint_picture, table_texts
+from damperstudio.report.blocks import PROGRAM, Contents, Document, Drawing, NewPage, Pictures, Text
 from damperstudio.report.page import Figure, Table
-from damperstudio.version import __version__
 
 _POINTS, _MILLIMETRES = 0.75, 25.4 / 96  # in a pixel of the PDF's layout
 _ROWS_TOGETHER = 14  # a table of so many stays on one page
 _SHARPNESS = 3  # a picture's pixels, to one of those
-_HEADINGS = {"title": "Title", "chapter": "Heading 1", "section": "Heading 2"}
+_HEADINGS = {"title": "Title", "chapter": "Heading 1", "section": "Heading 2"}  # not shown
+_NORMAL, _CAPTION, _GRID = "Normal", "Caption", "Table Grid"  # not shown
+_FONT, _KOREAN_FONT = "Calibri", "Malgun Gothic"  # not shown
 
 
 def write_docx(document: Document, path: Path, units: UnitSystem, control: Control) -> list[str]:
     """Returns any warnings about the file."""
     start_qt()
-    control.announce("Writing the report")
+    control.announce(message("Writing the report"))
     word = _blank(document)
     for number, block in enumerate(document.blocks):
         control.report(number, len(document.blocks))
@@ -62,12 +64,18 @@ def _blank(document: Document) -> Any:
     section.page_width, section.page_height = Mm(210), Mm(297)
     section.left_margin = section.right_margin = Mm((210 - WIDTH * _MILLIMETRES) / 2 - 0.5)
     section.top_margin = section.bottom_margin = Mm(18)
-    normal = word.styles["Normal"]
-    normal.font.name, normal.font.size = "Calibri", Pt(10)
+    normal = word.styles[_NORMAL]
+    normal.font.name, normal.font.size = _FONT, Pt(10)
     normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(3), 1
-    normal.element.get_or_add_rPr().get_or_add_rFonts().set(qn("w:eastAsia"), "Malgun Gothic")
+    normal.element.get_or_add_rPr().get_or_add_rFonts().set(qn("w:eastAsia"), _KOREAN_FONT)
+    if language() == "ko":
+        # Word then breaks lines, checks spelling and picks the headings' font as for Korean.
+        for tag in word.styles.element.iter(qn("w:lang")):
+            tag.set(qn("w:eastAsia"), "ko-KR")
+        for tag in word.settings.element.iter(qn("w:themeFontLang")):
+            tag.set(qn("w:eastAsia"), "ko-KR")
     footer = section.footer.paragraphs[0]
-    footer.add_run(f"{document.title} · Damper Studio {__version__} · ")
+    footer.add_run(f"{document.title} · {PROGRAM} · ")
     for field, after in (("PAGE", " / "), ("NUMPAGES", "")):
         _field_mark(footer, "begin", field)
         _field_mark(footer, "end")
@@ -103,7 +111,7 @@ def _add_run(paragraph: Any, words: str, points: float, bold: bool, colour: str)
 
 def _add_contents(word: Any, headings: Sequence[Text]) -> None:
     """A table of contents that lists the headings now, and gains their pages when Word updates it."""
-    _add_text(word, Text("Contents", "label"))
+    _add_text(word, Text(tr("Contents"), "label"))
     for number, heading in enumerate(headings):
         paragraph = word.add_paragraph()
         paragraph.paragraph_format.left_indent = Mm(6 * (heading.style == "section"))
@@ -117,11 +125,9 @@ def _add_table(word: Any, table: Table, units: UnitSystem) -> None:
     texts, worded = table_texts(table, units)
     for number, widths in enumerate(column_groups(texts)):
         if table.title:
-            caption = word.add_paragraph(
-                f"{table.title} (continued)" if number else table.title, "Caption"
-            ).paragraph_format
+            caption = word.add_paragraph(continued(table) if number else table.title, _CAPTION).paragraph_format
             caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(8), Pt(2)
-        grid = word.add_table(len(texts), len(widths), "Table Grid")
+        grid = word.add_table(len(texts), len(widths), _GRID)
         grid.autofit = False
         grid._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins := OxmlElement("w:tblCellMar"))
         margins.extend(OxmlElement(f"w:{side}", {qn("w:w"): "30", qn("w:type"): "dxa"}) for side in ("left", "right"))
@@ -137,7 +143,7 @@ def _add_table(word: Any, table: Table, units: UnitSystem) -> None:
                     index < min(len(texts) - 1, _ROWS_TOGETHER),
                 )
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if worded[place] else WD_ALIGN_PARAGRAPH.RIGHT
-                _add_run(paragraph, own[place], 7, not index, RESULT_COLOURS.get(own[place], LIGHT.text))
+                _add_run(paragraph, own[place], 7, not index, cell_colour(own[place]))
     _add_text(word, Text(table.note, "small"))
 
 

@@ -1,6 +1,8 @@
 """The loading and the properties that a check rests on, in words."""
 
+from damperstudio.language import tr
 from damperstudio.model.result import Result
+from damperstudio.report.rules import level_title
 
 
 def shaking_in_words(result: Result, combination: str | None, record: str | None = None) -> str:
@@ -12,14 +14,21 @@ def shaking_in_words(result: Result, combination: str | None, record: str | None
     paired = getattr(study, "components", "") == "pairs"
     count = len(names) // (1 + paired)
     if not names:
-        parts = ["floor forces"]
+        parts = [tr("floor forces")]
     elif combination and count > 1:
-        parts = [f"{'mean' if combination == 'mean' else 'worst'} of {count} {'pairs' if paired else 'records'}"]
+        if combination == "mean":
+            parts = [tr("mean of {count} pairs" if paired else "mean of {count} records", count=count)]
+        else:
+            parts = [tr("worst of {count} pairs" if paired else "worst of {count} records", count=count)]
     else:
-        parts = [f"{record or ' + '.join(names)} alone"]
-    parts += [f"at {level}" if (level := study.level_in(result.inputs)) else direction_in_words(result)]
+        parts = [tr("{record} alone", record=record or " + ".join(names))]
+    parts += [
+        tr("at {level}", level=level_title(level))
+        if (level := study.level_in(result.inputs))
+        else direction_in_words(result)
+    ]
     if result.inputs.dampers:
-        parts.append("worst bound" if getattr(study, "bounds", False) else "nominal properties")
+        parts.append(tr("worst bound") if getattr(study, "bounds", False) else tr("nominal properties"))
     return ", ".join(filter(None, parts))
 
 
@@ -28,4 +37,8 @@ def direction_in_words(result: Result) -> str:
     study = result.study
     if "direction" in study.irrelevant_in(result.inputs):
         return ""
-    return f"at {study.azimuth:g}° from x" if study.angle else f"along {study.direction}"
+    return (
+        tr("at {azimuth:g}° from x", azimuth=study.azimuth)
+        if study.angle
+        else tr("along {direction}", direction=study.direction)
+    )

@@ -6,8 +6,12 @@ from itertools import count
 from string import ascii_uppercase
 from typing import Literal
 
+from damperstudio.language import tr
 from damperstudio.report.page import Figure, Table
 from damperstudio.report.shapes import Scene
+from damperstudio.version import __version__
+
+PROGRAM = f"Damper Studio {__version__}"  # not shown: a name, the same in every language
 
 
 @dataclass(frozen=True)
@@ -64,14 +68,17 @@ def numbered(blocks: Sequence[Block]) -> list[Block]:
     for block in blocks:
         if isinstance(block, Text) and block.style in ("chapter", "appendix"):
             mark, sections = str(next(chapters)) if block.style == "chapter" else next(letters), count(1)
-            block = Text(
-                f"{mark}  {block.words}" if block.style == "chapter" else f"Appendix {mark}  {block.words}", "chapter"
-            )
+            label = mark if block.style == "chapter" else tr("Appendix {letter}", letter=mark)
+            block = Text(f"{label}  {block.words}", "chapter")
         elif isinstance(block, Text) and block.style == "section":
             block = Text(f"{mark}.{next(sections)}  {block.words}", "section")
         elif isinstance(block, Table) and block.title:
-            block = replace(block, title=f"Table {next(tables)}. {block.title}")
+            block = replace(block, title=tr("Table {number}. {title}", number=next(tables), title=block.title))
         elif isinstance(block, Pictures):
-            block = replace(block, items=[replace(e, title=f"Figure {next(figures)}. {e.title}") for e in block.items])
+            items = [
+                replace(e, title=tr("Figure {number}. {title}", number=next(figures), title=e.title))
+                for e in block.items
+            ]
+            block = replace(block, items=items)
         done.append(block)
     return done

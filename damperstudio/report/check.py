@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from damperstudio.language import local, message, tr
 from damperstudio.model.basis import Basis, Level, takes_pairs
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result, Tree
@@ -15,6 +16,7 @@ from damperstudio.report.page import GREY, INK, Axis, Column, Curve, Figure, Pag
 from damperstudio.report.profiles import limit_line
 from damperstudio.report.rules import (
     NO_CLAIM,
+    ROTATIONS,
     RULES,
     as_checks,
     bound_in_words,
@@ -25,23 +27,32 @@ from damperstudio.report.rules import (
     rules_tables,
     unchecked_table,
 )
+from damperstudio.report.shortfall import shortfall_in_words
 
 DEMANDS = {"force": FORCE, "stroke": LENGTH, "velocity": VELOCITY}
-_STOREY = Axis("Storey", whole=True)
+DEMAND_LABELS = {"force": message("Force"), "stroke": message("Stroke"), "velocity": message("Velocity")}
+PEAK_LABELS = {"force": message("Peak force"), "stroke": message("Peak stroke"), "velocity": message("Peak velocity")}
+
+
+def storey_axis() -> Axis:
+    return Axis(tr("Storey"), whole=True)
 
 
 def present(result: Result, view: View) -> Page:
-    building = view.select("Building", result.inputs.names("building"))
+    building = view.select(message("Building"), result.inputs.names("building"))
     parts, name = CheckParts(result, result.inputs, view), building.options[building.chosen]
-    tabs = {
-        "Drift": list(parts.drift_figures(name))[-4:],
-        "Hinges": list(parts.rotation_figures(name)),
-        "Dampers": list(parts.device_figures()),
-        "Suite": [parts.suite_figure(), parts.cover_figure()],
+    tabs: dict[str, list[Figure]] = {
+        message("Drift"): list(parts.drift_figures(name))[-4:],
+        message("Hinges"): list(parts.rotation_figures(name)),
+        message("Dampers"): list(parts.device_figures()),
+        message("Suite"): [parts.suite_figure(), parts.cover_figure()],
     }
     tables = [*rules_tables(result, result.inputs), unchecked_table(result, view.units), *parts.tables()]
+    headline = [*outcome_in_words(result, result.inputs, view.units), local(NO_CLAIM)]
+    if not result.inputs.dampers and (shortfall := " ".join(shortfall_in_words(result, view.units))):
+        headline.insert(1, shortfall)
     return Page(
-        [*outcome_in_words(result, result.inputs, view.units), NO_CLAIM],
+        headline,
         {title: figures for title, figures in tabs.items() if figures},
         tables,
         [building],
@@ -92,33 +103,45 @@ class CheckParts:
             for colour, axis in enumerate(self._axes(building)):
                 if self.bare:
                     bare = self.drifts(level.name, building, axis, self.bare)
-                    curves.append(Curve(f"no dampers, {axis}", bare, storeys, GREY, ("marked", "line")[colour]))
+                    curves.append(Curve(f"{tr('no dampers')}, {axis}", bare, storeys, GREY, ("marked", "line")[colour]))
                 curves.append(
-                    Curve(f"along {axis}", self.drifts(level.name, building, axis), storeys, colour, "marked")
+                    Curve(
+                        tr("along {axis}", axis=axis),
+                        self.drifts(level.name, building, axis),
+                        storeys,
+                        colour,
+                        "marked",
+                    )
                 )
-            title = self._titled(f"Storey drift, {words}", building)
-            figure = Figure(title, Axis("Drift ratio", PERCENT, from_zero=True), _STOREY, curves)
+            title = self._titled(tr("Storey drift, {level}", level=words), building)
+            figure = Figure(title, Axis(tr("Drift ratio"), PERCENT, from_zero=True), storey_axis(), curves)
             yield limit_line(figure, level.drift_limit) if level.drift_limit else figure
 
     def drift_table(self, building: str) -> Table:
         columns = [
-            Column(f"{words}, along {axis}", self.drifts(level.name, building, axis)[::-1], PERCENT)
+            Column(
+                tr("{level}, along {axis}", level=words, axis=axis),
+                self.drifts(level.name, building, axis)[::-1],
+                PERCENT,
+            )
             for words, level in self._distinct_levels()
             for axis in self._axes(building)
         ]
-        storeys = Column("Storey", range(self.model.building(building).storeys, 0, -1))
-        note = "Design values, at the worst bound." if self.model.dampers else "Design values."
-        return Table(self._titled("Storey drift at each level", building), [storeys, *columns], note, digits=3)
+        storeys = Column(tr("Storey"), range(self.model.building(building).storeys, 0, -1))
+        note = tr("Design values, at the worst bound.") if self.model.dampers else tr("Design values.")
+        return Table(self._titled(tr("Storey drift at each level"), building), [storeys, *columns], note, digits=3)
 
     def bound_table(self) -> Table:
         titles = {level: words for words, level in self._distinct_levels()}
         rows = [
-            (level, bound_in_words(bound) if self.model.dampers else "no dampers", own)
+            (level, bound_in_words(bound) if self.model.dampers else tr("no dampers"), own)
             for level in titles
             for bound, own in self.check["levels"][level.name]["bounds"].items()
         ]
         if self.bare:
-            rows += [(level, "no dampers", self.bare["levels"][level.name]["bounds"]["nominal"]) for level in titles]
+            rows += [
+                (level, tr("no dampers"), self.bare["levels"][level.name]["bounds"]["nominal"]) for level in titles
+            ]
         rows.sort(key=lambda row: self.basis.all_levels.index(row[0]))
 
         def largest(key: str, storeys: slice = slice(None)) -> list[float]:
@@ -128,18 +151,18 @@ class CheckParts:
             ]
 
         columns = [
-            Column("Level", [titles[level] for level, *_ in rows]),
-            Column("Dampers", [words for _, words, _ in rows]),
-            Column("Drift", largest("judged_drift_ratio"), PERCENT),
-            Column("Allowable", np.array([level.drift_limit for level, *_ in rows], float), PERCENT),
-            Column("Roof displacement", largest("peak_displacement", slice(-1, None)), LENGTH),
-            Column("Floor acceleration", largest("peak_acceleration"), ACCELERATION),
-            Column("Base shear", largest("peak_shear", slice(1)), FORCE),
+            Column(tr("Level"), [titles[level] for level, *_ in rows]),
+            Column(tr("Dampers"), [words for _, words, _ in rows]),
+            Column(tr("Drift ratio"), largest("judged_drift_ratio"), PERCENT),
+            Column(tr("Allowable"), np.array([level.drift_limit for level, *_ in rows], float), PERCENT),
+            Column(tr("Roof displacement"), largest("peak_displacement", slice(-1, None)), LENGTH),
+            Column(tr("Floor acceleration"), largest("peak_acceleration"), ACCELERATION),
+            Column(tr("Base shear"), largest("peak_shear", slice(1)), FORCE),
         ]
         return Table(
-            "Response at each level and bound",
+            tr("Response at each level and bound"),
             columns,
-            "Each is the design value in the worst storey and direction.",
+            tr("Each is the design value in the worst storey and direction."),
             digits=3,
         )
 
@@ -152,10 +175,8 @@ class CheckParts:
                     worst, turned = np.zeros(storeys), self.check["levels"][level.name]["hinges"][building]
                     np.maximum.at(worst, table["storey"][own] - 1, turned["peak_rotation"][own])
                     curves.append(Curve(words, worst, np.arange(1, storeys + 1), colour, "marked"))
-                title = self._titled(
-                    {"beam": "Beam plastic rotation", "column": "Column plastic rotation"}[role], building
-                )
-                yield Figure(title, Axis("Largest in the storey", ROTATION, from_zero=True), _STOREY, curves)
+                title = self._titled(local(ROTATIONS[role]), building)
+                yield Figure(title, Axis(tr("Largest in the storey"), ROTATION, from_zero=True), storey_axis(), curves)
 
     def _distinct_levels(self) -> list[tuple[str, Level]]:
         """Levels of one strength have the same response, and so go together, under the least allowable drift."""
@@ -170,19 +191,19 @@ class CheckParts:
     def frame_table(self) -> Table:
         rows = [(name, axis, own) for name, axes in self.check["frame"].items() for axis, own in axes.items()]
         columns = [
-            Column("Direction", [self._titled(axis, name) for name, axis, _ in rows]),
+            Column(tr("Direction"), [self._titled(axis, name) for name, axis, _ in rows]),
             Column("Vh", [own["vh"] for *_, own in rows], FORCE),
-            Column("Vhe", [own["vhe"] for *_, own in rows], FORCE),
+            Column("Vhe", [own["vhe"] for *_, own in rows], FORCE),  # not shown: a symbol
             Column("Vh / Vhe", [own["ratio"] for *_, own in rows], NUMBER),
-            Column("Least η", [own["eta"] for *_, own in rows], NUMBER),
-            Column("Governing", [bound_in_words(own["bound"]) for *_, own in rows]),
+            Column(tr("Least η"), [own["eta"] for *_, own in rows], NUMBER),
+            Column(tr("Governing"), [bound_in_words(own["bound"]) for *_, own in rows]),
         ]
-        note = (
+        note = tr(
             "Vh is the frame's own base shear at the life-safety level. Vhe is the same in a rerun in which the "
-            "dampers keep only their effective stiffness. η is their ratio, and at least "
-            f"{self.basis.rules.least_eta:g}."
+            "dampers keep only their effective stiffness. η is their ratio, and at least {least_eta:g}.",
+            least_eta=self.basis.rules.least_eta,
         )
-        return Table("The frame's base shear with and without added damping", columns, note, digits=3)
+        return Table(tr("The frame's base shear with and without added damping"), columns, note, digits=3)
 
     def device_figures(self) -> Iterator[Figure]:
         level = self.basis.rare_level.name
@@ -192,8 +213,8 @@ class CheckParts:
                 for colour, d in enumerate(self.model.dampers)
                 for peaks in [self.check["levels"][level]["dampers"][d.name]]
             ]
-            axis = Axis(demand.capitalize(), dimension, from_zero=True)
-            yield Figure(f"Damper {demand}, {level_title(level)}", axis, _STOREY, curves)
+            axis = Axis(local(DEMAND_LABELS[demand]), dimension, from_zero=True)
+            yield Figure(rule_title({"rule": f"device_{demand}", "level": level}), axis, storey_axis(), curves)
 
     def device_table(self, types: Tree | None = None) -> Table:
         """`types` may have each entry's `type`, as a schedule gives it."""
@@ -204,28 +225,34 @@ class CheckParts:
         )
         factor = basis.rules.connection_factor
         columns = [
-            Column("Damper", [damper.name for damper, _ in places]),
-            Column("Place", [damper.place_in_words(place, self.model, units) for damper, place in places]),
-            *([Column("Type", [f"T{types[d.name]['type'][p]}" for d, p in places])] if types else []),
-            *[Column("Count", [int(d.each("count")[p]) for d, p in places])]
+            Column(tr("Damper"), [damper.name for damper, _ in places]),
+            Column(tr("Place"), [local(damper.place_in_words(place, self.model, units)) for damper, place in places]),
+            *([Column(tr("Type"), [f"T{types[d.name]['type'][p]}" for d, p in places])] if types else []),
+            *[Column(tr("Count"), [int(d.each("count")[p]) for d, p in places])]
             * any(int(d.each("count")[p]) > 1 for d, p in places),
             *(
-                Column(demand.capitalize(), [rare[d.name][f"peak_{demand}"][p] for d, p in places], dimension)
+                Column(local(DEMAND_LABELS[demand]), [rare[d.name][f"peak_{demand}"][p] for d, p in places], dimension)
                 for demand, dimension in DEMANDS.items()
             ),
-            Column("Connection force", [factor * joints[d.name]["peak_force"][p] for d, p in places], FORCE),
+            Column(tr("Connection force"), [factor * joints[d.name]["peak_force"][p] for d, p in places], FORCE),
         ]
-        note = (
+        note = tr(
             "Of one device along its axis, each at its own worst bound: as a rule, the upper for force and the lower "
             "for stroke and velocity. The stroke is each way from rest. Its brace and connections must stay elastic "
-            f"under the last column: {factor:g} times the force at {level_title(basis.level_for_connections.name)}."
+            "under the last column: {factor:g} times the force at {level}.",
+            factor=factor,
+            level=level_title(basis.level_for_connections.name),
         )
-        return Table(f"Demands on each damper, {level_title(basis.rare_level.name)}", columns, note, digits=3)
+        return Table(
+            tr("Demands on each damper, {level}", level=level_title(basis.rare_level.name)), columns, note, digits=3
+        )
 
     def suite_figure(self) -> Figure:
         suite = self.check["suite"]
-        measure = f"mean {MEASURE_WORDS[self.basis.pair_measure]}" if takes_pairs(self.model) else "mean"
-        return replace(suite_figure(suite, measure), title="The scaled suite against the design spectrum")
+        measure = (
+            tr("mean {measure}", measure=MEASURE_WORDS[self.basis.pair_measure]) if takes_pairs(self.model) else None
+        )
+        return replace(suite_figure(suite, measure), title=tr("The scaled suite against the design spectrum"))
 
     def cover_figure(self) -> Figure:
         suite = self.check["suite"]
@@ -233,10 +260,10 @@ class CheckParts:
         inside = (periods >= low) & (periods <= high)
         periods, ratios = periods[inside], (suite["mean"] / suite["target"])[inside]
         curves = [
-            Curve("the suite", periods, ratios, 0),
-            Curve("the least allowed", periods[[0, -1]], np.full(2, suite["cover"]), INK, "dashed"),
+            Curve(tr("the suite"), periods, ratios, 0),
+            Curve(tr("the least allowed"), periods[[0, -1]], np.full(2, suite["cover"]), INK, "dashed"),
             Curve(
-                f"lowest, at {periods[ratios.argmin()]:.2f} s",
+                tr("lowest, at {period:.2f} s", period=periods[ratios.argmin()]),
                 periods[[ratios.argmin()]],
                 ratios.min(keepdims=True),
                 1,
@@ -244,23 +271,26 @@ class CheckParts:
             ),
         ]
         return Figure(
-            "Mean spectrum over the design spectrum", Axis("Period", TIME), Axis("Ratio", from_zero=True), curves
+            tr("Mean spectrum over the design spectrum"),
+            Axis(tr("Period"), TIME),
+            Axis(tr("Ratio"), from_zero=True),
+            curves,
         )
 
     def suite_table(self) -> Table:
         records = self.check["suite"]["records"]
         scales = np.array([own["scale"] for own in records.values()])
         columns = [
-            Column("Pair" if takes_pairs(self.model) else "Record", list(records)),
-            Column("Scale to the design spectrum", scales, NUMBER),
+            Column(tr("Pair") if takes_pairs(self.model) else tr("Record"), list(records)),
+            Column(tr("Scale to the design spectrum"), scales, NUMBER),
             *(
-                Column(f"Scale at {words}", level.factor * scales, NUMBER)
+                Column(tr("Scale at {level}", level=words), level.factor * scales, NUMBER)
                 for words, level in self._distinct_levels()
                 if level.factor != 1
             ),
-            Column("Peak at the design spectrum", [own["pga"] for own in records.values()], ACCELERATION),
+            Column(tr("Peak at the design spectrum"), [own["pga"] for own in records.values()], ACCELERATION),
         ]
-        return Table("Ground motions and their scale factors", columns, digits=3)
+        return Table(tr("Ground motions and their scale factors"), columns, digits=3)
 
     def run_tables(self) -> Iterator[Table]:
         """The peaks that each governing design value comes from, and each run's own worst drift."""
@@ -272,36 +302,47 @@ class CheckParts:
             for rule in seen.values()
         ]
         places = [f"{rule_title(rule)}: {case_in_words(rule, self.model)}." for rule in seen.values()]
-        places += ["The first record of a run acts along x, and the second along y."] * takes_pairs(self.model)
+        places += [tr("The first record of a run acts along x, and the second along y.")] * takes_pairs(self.model)
         yield Table(
-            "Each run's peak in the governing storey or damper",
-            [Column("Run", [*runs, "Design value"]), *columns],
+            tr("Each run's peak in the governing storey or damper"),
+            [Column(tr("Run name"), [*runs, tr("Design value")]), *columns],
             " ".join(places),
             3,
         )
         columns = [
-            Column(f"{words}, {bound}" if self.model.dampers else words, own["by_run"]["peak_drift_ratio"], PERCENT)
+            Column(
+                f"{words}, {bound_in_words(bound)}" if self.model.dampers else words,
+                own["by_run"]["peak_drift_ratio"],
+                PERCENT,
+            )
             for words, level in self._distinct_levels()
             for bound, own in self.check["levels"][level.name]["bounds"].items()
         ]
-        note = (
+        note = tr(
             "The worst storey and direction differ from run to run, so the mean of a column is more than the design "
             "value."
         )
-        yield Table("Each run's largest drift, in any storey and direction", [Column("Run", runs), *columns], note, 3)
+        yield Table(
+            tr("Each run's largest drift, in any storey and direction"),
+            [Column(tr("Run name"), runs), *columns],
+            note,
+            3,
+        )
 
 
-def suite_figure(suite: Mapping[str, Any], mean: str = "mean", period_range: Any = None) -> Figure:
-    """From a scaling's results, or a check's under `suite`."""
+def suite_figure(suite: Mapping[str, Any], mean: str | None = None, period_range: Any = None) -> Figure:
+    """From a scaling's results, or a check's under `suite`. `mean` is the label of the mean."""
     periods, cover = suite["periods"], float(suite.get("cover", 1))
     curves = [Curve("", periods, own["pseudo_acceleration"], 0, "faint") for own in suite["records"].values()]
     height = np.array([0, max(curve.y.max() for curve in curves)])
-    ends = zip(("range", ""), suite.get("period_range", period_range), strict=True)
+    ends = zip((tr("range"), ""), suite.get("period_range", period_range), strict=True)
     curves += [Curve(name, np.full(2, end), height, GREY, "dashed") for name, end in ends]
     curves += [
-        Curve(mean, periods, suite["mean"], 0, "marked"),
-        Curve("target", periods, suite["target"], INK, "marked"),
+        Curve(mean or tr("mean"), periods, suite["mean"], 0, "mean"),
+        Curve(tr("target"), periods, suite["target"], INK, "marked"),
     ]
-    curves += [Curve(f"{cover:g} × target", periods, cover * suite["target"], 1, "dashed")] * (cover != 1)
-    axes = Axis("Period", TIME, logarithmic=True), Axis("Pseudo-acceleration", ACCELERATION, from_zero=True)
-    return Figure("Suite against target, 5 % damping", *axes, curves)
+    curves += [Curve(tr("{cover:g} × target", cover=cover), periods, cover * suite["target"], 1, "dashed")] * (
+        cover != 1
+    )
+    axes = Axis(tr("Period"), TIME, logarithmic=True), Axis(tr("Pseudo-acceleration"), ACCELERATION, from_zero=True)
+    return Figure(tr("Suite against target, 5 % damping"), *axes, curves)

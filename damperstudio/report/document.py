@@ -7,13 +7,14 @@ from datetime import date
 import numpy as np
 
 from damperstudio.analysis.ground import ground_motion
+from damperstudio.language import known, local, message, tr
 from damperstudio.model import library
 from damperstudio.model.dampers import BARE
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
 from damperstudio.model.units import ACCELERATION, TIME, Dimension, UnitSystem
 from damperstudio.report import present
-from damperstudio.report.blocks import Block, Contents, Document, Drawing, Pictures, Text
+from damperstudio.report.blocks import PROGRAM, Block, Contents, Document, Drawing, Pictures, Text
 from damperstudio.report.inputs import in_words, level_tables, record_table
 from damperstudio.report.methods import ASSUMPTIONS, BY_HISTORIES, METHODS
 from damperstudio.report.page import INK, Axis, Curve, Figure, Table, View
@@ -23,9 +24,8 @@ from damperstudio.report.scene import build_scene, views_of
 from damperstudio.report.summary import study_label, study_summary
 from damperstudio.report.verdict import verdicts
 from damperstudio.report.warnings import warnings
-from damperstudio.version import __version__
 
-DISCLAIMER = (
+DISCLAIMER = message(
     "Results are held against the limits that the author set. This report does not check compliance with any building "
     "code, and makes no claim of it."
 )
@@ -37,25 +37,33 @@ _MOST_WARNINGS = 3  # that the summary gives in full
 def document(project: Project, units: UnitSystem) -> Document:
     """Every study must have a current result."""
     if wanting := [name for name in project.study_names if name not in project.results or project.is_stale(name)]:
-        raise ValueError(f"no current result for {wanting}")
+        raise ValueError(f"no current result for {wanting}")  # not shown
     model, view = project.model, View(units, project.model.schemes)
     schedules = [study.name for study in model.studies if study.kind == "schedule"]
-    byline = [f"By {model.author}"] * bool(model.author) + [date.today().isoformat(), f"Damper Studio {__version__}"]
+    byline = [tr("By {author}", author=model.author)] * bool(model.author) + [date.today().isoformat(), PROGRAM]
     if job := model.job:
-        facts = {"For": job.client, "Job": job.number, "Checked by": job.checked_by, "Revision": job.revision}
-        byline[-2:-1] = [*(f"{label} {value}" for label, value in facts.items() if value), job.date or byline[-2]]
-    blocks: list[Block] = [Text(model.name, "title"), Text(" · ".join([*byline, f"Units: {units.name}"]), "small")]
+        facts = (
+            job.client and tr("For {client}", client=job.client),
+            job.number and tr("Job {number}", number=job.number),
+            job.checked_by and tr("Checked by {name}", name=job.checked_by),
+            job.revision and tr("Revision {revision}", revision=job.revision),
+        )
+        byline[-2:-1] = [*filter(None, facts), job.date or byline[-2]]
+    blocks: list[Block] = [
+        Text(model.name, "title"),
+        Text(" · ".join([*byline, tr("Units: {units}", units=units.name)]), "small"),
+    ]
     for title, chapter in (
-        ("Summary", [*_summary(project, view), Contents()]),
-        ("Model", list(_model(model, view))),
-        ("Records", list(_records(model))),
-        ("Methods and assumptions", list(_methods(model))),
+        (tr("Summary"), [*_summary(project, view), Contents()]),
+        (tr("Model"), list(_model(model, view))),
+        (tr("Records"), list(_records(model))),
+        (tr("Methods and assumptions"), list(_methods(model))),
         (
-            "Studies",
+            tr("Studies"),
             [b for name in project.study_names if name not in schedules for b in study_blocks(project, name, view)],
         ),
-        ("Damper schedule", [block for name in schedules for block in study_blocks(project, name, view)]),
-        ("Warnings", [Text(words) for words in warnings(project)] or [Text("There are none.")]),
+        (tr("Damper schedule"), [block for name in schedules for block in study_blocks(project, name, view)]),
+        (tr("Warnings"), [Text(words) for words in warnings(project)] or [Text(tr("There are none."))]),
     ):
         blocks += [Text(title, "chapter"), *chapter] if chapter else []
     return Document(model.name, model.author or "", blocks)
@@ -68,10 +76,10 @@ def _summary(project: Project, view: View) -> Iterator[Block]:
             yield verdict.table
     found = warnings(project)
     if len(found) > _MOST_WARNINGS:
-        yield Text(f"Read the {len(found)} warnings in the last chapter.", "strong")
+        yield Text(tr("Read the {count} warnings in the last chapter.", count=len(found)), "strong")
     else:
-        yield from (Text(f"Warning. {words}", "strong") for words in found)
-    yield Text(DISCLAIMER)
+        yield from (Text(tr("Warning. {warning}", warning=words), "strong") for words in found)
+    yield Text(local(DISCLAIMER))
     for name in project.study_names:
         yield Text(study_label(project, name), "label")
         yield Text(" ".join(study_summary(project, name, present(project.results[name], view))))
@@ -80,10 +88,10 @@ def _summary(project: Project, view: View) -> Iterator[Block]:
 def _model(model: Model, view: View) -> Iterator[Block]:
     for scheme in (BARE, *model.schemes) if model.buildings else ():
         dampers = [damper for damper in model.dampers if damper.scheme == scheme]
-        yield Text(f"Scheme: {scheme}" if dampers else "Buildings", "section")
+        yield Text(tr("Scheme: {scheme}", scheme=scheme) if dampers else tr("Buildings"), "section")
         yield Pictures(
             [
-                Drawing(n, build_scene(model.buildings, dampers, n), view.colour(scheme))
+                Drawing(known(n), build_scene(model.buildings, dampers, n, units=view.units), view.colour(scheme))
                 for n in views_of(model.buildings)
             ],
             height=250,
@@ -113,25 +121,27 @@ def _spectra(model: Model) -> Figure:
     each = [omega**2 * spectral_displacement(ground_motion(r), omega, 0.05, Control()) for r in model.suite]
     curves = [
         *(Curve("", periods, one, 0, "faint") for one in each),
-        Curve("mean", periods, np.mean(each, axis=0), INK),
+        Curve(tr("mean"), periods, np.mean(each, axis=0), INK),
     ]
-    axes = Axis("Period", TIME, from_zero=True), Axis("Pseudo-acceleration", ACCELERATION, from_zero=True)
-    which = "of the suite" if len(model.suite) < len(model.records) else "as used"
-    return Figure(f"Spectra {which}, 5 % damping", *axes, curves)
+    axes = Axis(tr("Period"), TIME, from_zero=True), Axis(tr("Pseudo-acceleration"), ACCELERATION, from_zero=True)
+    is_part = len(model.suite) < len(model.records)
+    return Figure(tr("Spectra of the suite, 5 % damping" if is_part else "Spectra as used, 5 % damping"), *axes, curves)
 
 
 def _methods(model: Model) -> Iterator[Block]:
-    yield from map(Text, ASSUMPTIONS)
-    titles = {study.kind: study.title for study in model.studies}
-    for kind, title in (({"history": "Time history"} if titles.keys() & set(BY_HISTORIES) else {}) | titles).items():
+    yield from (Text(local(words)) for words in ASSUMPTIONS)
+    titles = {study.kind: known(study.title) for study in model.studies}
+    for kind, title in (
+        ({"history": tr("Time history")} if titles.keys() & set(BY_HISTORIES) else {}) | titles
+    ).items():
         yield Text(title, "label")
-        yield Text(METHODS[kind])
+        yield Text(local(METHODS[kind]))
 
 
 def study_blocks(project: Project, name: str, view: View) -> Iterator[Block]:
     study, page = project.model.study(name), whole_page(project.results[name], view)
     yield Text(name, "section")
-    yield Text(f"{study.title}. {in_words(study, project.model, view.units)}".rstrip(" .") + ".", "small")
+    yield Text(f"{known(study.title)}. {in_words(study, project.model, view.units)}".rstrip(" .") + ".", "small")
     yield from (Text(words, "strong") for words in page.headline)
     yield Pictures(page.tabs[""])
     yield from map(_sampled, filter(has_motion, page.tables))
@@ -145,6 +155,5 @@ def _sampled(table: Table) -> Table:
     peak = np.argmax(np.asarray(table.columns[1].values))
     kept = np.unique([*np.linspace(0, rows - 1, _MOST_POINTS // 2).round().astype(int), peak])
     columns = [replace(column, values=np.asarray(column.values)[kept]) for column in table.columns]
-    return Table(
-        table.title, columns, f"{table.note} {len(kept)} of its {rows} rows; the workbook has them all.".strip()
-    )
+    note = tr("{kept} of its {rows} rows; the workbook has them all.", kept=len(kept), rows=rows)
+    return Table(table.title, columns, f"{table.note} {note}".strip())

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from damperstudio.language import known, local, tr
 from damperstudio.model import library
 from damperstudio.model.basis import takes_pairs
 from damperstudio.model.current_scheme import current_scheme
@@ -15,7 +16,7 @@ from damperstudio.model.project import Project
 from damperstudio.model.result import Result
 from damperstudio.model.units import PERCENT, TIME, UnitSystem
 from damperstudio.report import package_tables as tables
-from damperstudio.report.blocks import Block, Contents, Document, Drawing, NewPage, Pictures, Text, numbered
+from damperstudio.report.blocks import PROGRAM, Block, Contents, Document, Drawing, NewPage, Pictures, Text, numbered
 from damperstudio.report.check import CheckParts
 from damperstudio.report.design_basis import (
     MEASURE_WORDS,
@@ -28,7 +29,7 @@ from damperstudio.report.design_basis import (
 from damperstudio.report.document import study_blocks
 from damperstudio.report.elevations import damper_elevations
 from damperstudio.report.layout import LayoutPage
-from damperstudio.report.methods import ASSUMPTIONS, METHODS
+from damperstudio.report.methods import ASSUMPTIONS, LAYOUT_METHOD, METHODS
 from damperstudio.report.page import Column, Table, View
 from damperstudio.report.rules import NO_CLAIM, level_title, outcome_in_words, rules_tables, unchecked_table
 from damperstudio.report.scene import build_scene, views_of
@@ -36,7 +37,6 @@ from damperstudio.report.schedule import link_table, type_examples
 from damperstudio.report.specification import demand_table, law_table, test_tables
 from damperstudio.report.verdict import kept_as
 from damperstudio.report.warnings import warnings
-from damperstudio.version import __version__
 
 
 def package(project: Project, sources: Sources, units: UnitSystem) -> Document:
@@ -67,26 +67,30 @@ class _Package:
     def document(self) -> Document:
         model = self.project.model
         blocks = [Text(model.name, "title"), *self._first_page(), NewPage(), Contents(), *self._warnings()]
+        specification = self._specification()
         for title, chapter in (
-            ("Design basis", self._basis()),
-            ("Design of the frame alone", self._frame()),
-            ("Dampers", self._dampers()),
-            ("Analysis model", self._building()),
-            ("Ground motions", self._records()),
-            ("Drift and members", self._response()),
-            ("Demands on dampers, braces and columns", self._forces()),
-            ("Comparison with a linear analysis", self._linear()),
-            ("Damper specification, tests and review", self._specification()),
+            (tr("Design basis"), self._basis()),
+            (tr("Design of the frame alone"), self._frame()),
+            (tr("Dampers"), self._dampers()),
+            (tr("Analysis model"), self._building()),
+            (tr("Ground motions"), self._records()),
+            (tr("Drift and members"), self._response()),
+            (tr("Demands on dampers, braces and columns"), self._forces()),
+            (tr("Comparison with a linear analysis"), self._linear()),
+            (tr("Damper specification, tests and review"), specification),
         ):
-            blocks += [NewPage()] * (title.startswith("Damper specification") and self._is_specified)
+            blocks += [NewPage()] * (chapter is specification and self._is_specified)
             blocks += [Text(title, "chapter"), *own] if (own := list(chapter)) else []
-        appendices = [("Methods and assumptions", list(self._methods()))]
+        appendices = [(tr("Methods and assumptions"), list(self._methods()))]
         if self.job.appendices:
             others = [name for name in self.project.study_names if name not in (*self.sources, self.sizing)]
             appendices += [
-                ("Results of each run", [*self.parts.run_tables(), *self._other_records()]),
-                ("Link properties", [link_table(self.schedule)] if self.schedule else []),
-                ("Other studies", [block for name in others for block in study_blocks(self.project, name, self.view)]),
+                (tr("Results of each run"), [*self.parts.run_tables(), *self._other_records()]),
+                (tr("Link properties"), [link_table(self.schedule)] if self.schedule else []),
+                (
+                    tr("Other studies"),
+                    [block for name in others for block in study_blocks(self.project, name, self.view)],
+                ),
             ]
         for title, listed in appendices:
             blocks += [Text(title, "appendix"), *listed] if listed else []
@@ -95,38 +99,43 @@ class _Package:
     def _first_page(self) -> Iterator[Block]:
         model, job = self.project.model, self.job
         yield Text(
-            f"Seismic calculation package, to {self.basis.rules.title}"
+            tr("Seismic calculation package, to {code}", code=self.basis.rules.title)
             if self.basis.code == "kds"
-            else "Seismic calculation package",
+            else tr("Seismic calculation package"),
             "strong",
         )
         facts = {
-            "Client": job.client,
-            "Job number": job.number,
-            "By": model.author,
-            "Checked by": job.checked_by,
-            "Date": job.date or date.today().isoformat(),
-            "Revision": job.revision,
+            tr("Client"): job.client,
+            tr("Job number"): job.number,
+            tr("Prepared by"): model.author,
+            tr("Checked by"): job.checked_by,
+            tr("Date"): job.date or date.today().isoformat(),
+            tr("Revision"): job.revision,
         }
         yield Table("", [Column(label, [value or "_" * 14]) for label, value in facts.items()])
-        subject = (
-            f'the building with the dampers of scheme "{self.scheme}"' if self.model.dampers else "the bare building"
-        )
         verdict, *not_checked = outcome_in_words(self.check, self.model, self.units)
-        yield Text(f"Verdict on {subject}", "label")
+        yield Text(
+            tr(
+                'Verdict on the building with the dampers of scheme "{scheme}"'
+                if self.model.dampers
+                else "Verdict on the bare building",
+                scheme=self.scheme,
+            ),
+            "label",
+        )
         yield Text(verdict, "good" if self.check["passed"] else "bad")
         yield from (Text(words, "caution") for words in not_checked)
         if count := len(warnings(self.project)):
-            yield Text(f"There are warnings to read after the contents: {count}.", "strong")
-        yield Text(f"{tables.scheme_in_words(self.model, self.schedule, self.bare, self.units)} {NO_CLAIM}")
+            yield Text(tr("There are warnings to read after the contents: {count}.", count=count), "strong")
+        yield Text(f"{tables.scheme_in_words(self.model, self.schedule, self.bare, self.units)} {local(NO_CLAIM)}")
         yield from rules_tables(self.check, self.model)
         yield unchecked_table(self.check, self.units)
 
     def _warnings(self) -> Iterator[Block]:
         if found := warnings(self.project):
-            yield Text("Warnings", "label")
+            yield Text(tr("Warnings"), "label")
             yield from (Text(words) for words in found)
-        yield Text(f"Calculated with Damper Studio {__version__}. Units: {self.units.name}.", "small")
+        yield Text(tr("Calculated with {program}. Units: {units}.", program=PROGRAM, units=self.units.name), "small")
 
     def _basis(self) -> Iterator[Block]:
         yield Text(basis_in_words(self.basis, self.model, self.units))
@@ -139,17 +148,21 @@ class _Package:
         if "frame" not in self.check:
             return
         eta = max(own["eta"] for axes in self.check["frame"].values() for own in axes.values())
+        eta = np.ceil(100 * eta - 1e-9) / 100
         yield Text(
-            "The frame alone, with no dampers, must be designed for η times the static base shear V of clause 7.2.1. "
-            f"Here η must be at least {np.ceil(100 * eta - 1e-9) / 100:.2f}. That design is not part of this package."
+            tr(
+                "The frame alone, with no dampers, must be designed for η times the static base shear V of clause "
+                "7.2.1. Here η must be at least {eta:.2f}. That design is not part of this package.",
+                eta=eta,
+            )
         )
         if strength := self.basis.frame_strength:
-            yield Text(f"The engineer states that the frame is designed for η = {strength:g}.")
+            yield Text(tr("The engineer states that the frame is designed for η = {strength:g}.", strength=strength))
         yield self.parts.frame_table()
 
     def _dampers(self) -> Iterator[Block]:
         if not self.schedule:
-            yield from [Text("The building collapses with this scheme, so no device is specified.", "bad")] * bool(
+            yield from [Text(tr("The building collapses with this scheme, so no device is specified."), "bad")] * bool(
                 self.bare
             )
             return
@@ -160,12 +173,14 @@ class _Package:
         tall = max(building.storeys for building in self.model.buildings)
         yield Pictures(drawings, across=2, height=min(max(22 * tall + 70, 220), 640))
         yield Text(
-            "The elevations mark each device with its type. Every analysis is made three times: with the nominal law, "
-            "and with all dampers together at the upper and at the lower bound of their tolerance."
+            tr(
+                "The elevations mark each device with its type. Every analysis is made three times: with the nominal "
+                "law, and with all dampers together at the upper and at the lower bound of their tolerance."
+            )
         )
         if self.sizing:
             page = LayoutPage(self.project.results[self.sizing], self.view)
-            yield Text("How the layout was chosen", "section")
+            yield Text(tr("How the layout was chosen"), "section")
             yield Text(tables.aim_in_words(page.study, self.units) + " " + " ".join(page.comparisons()))
             yield page.summary_table()
             yield from page.rule_tables()
@@ -174,10 +189,14 @@ class _Package:
         model = self.model
         for building in model.buildings:
             yield Text(tables.building_in_words(building, self.check, self.units))
-        views = [view for view in views_of(model.buildings) if view in ("3D", "Plan")] or ["Elevation x"]
+        views = [view for view in views_of(model.buildings) if view in ("3D", "Plan")] or ["Elevation x"]  # not shown
         colour = self.view.colour(self.scheme)
         yield Pictures(
-            [Drawing(view, build_scene(model.buildings, model.dampers, view), colour) for view in views], height=260
+            [
+                Drawing(known(view), build_scene(model.buildings, model.dampers, view, units=self.units), colour)
+                for view in views
+            ],
+            height=260,
         )
         for building in model.buildings:
             yield from tables.building_tables(building, model, self.units)
@@ -188,30 +207,54 @@ class _Package:
         low, high = (text(end, TIME) for end in suite["period_range"])
         cover = text(suite["least_cover"], PERCENT)
         if paired:
+            measure = MEASURE_WORDS[basis.pair_measure]
             yield Text(
-                f"The suite has {len(suite['records'])} pairs of horizontal components, with one scale factor for "
-                f"each pair. From {low} to {high}, their mean {MEASURE_WORDS[basis.pair_measure]} spectrum is at "
-                f"least {cover} of the design spectrum. Each pair is run twice, with its components exchanged. "
-                f"{tables.MEASURES[basis.pair_measure]}"
+                tr(
+                    "The suite has {count} pairs of horizontal components, with one scale factor for each pair. From "
+                    "{low} to {high}, their mean {measure} spectrum is at least {cover} of the design spectrum. Each "
+                    "pair is run twice, with its components exchanged.",
+                    count=len(suite["records"]),
+                    low=low,
+                    high=high,
+                    measure=measure,
+                    cover=cover,
+                )
+                + f" {local(tables.MEASURES[basis.pair_measure])}"
             )
         else:
             yield Text(
-                f"The suite has {len(suite['records'])} records. From {low} to {high}, their mean spectrum is at least "
-                f"{cover} of the design spectrum."
+                tr(
+                    "The suite has {count} records. From {low} to {high}, their mean spectrum is at least {cover} of "
+                    "the design spectrum.",
+                    count=len(suite["records"]),
+                    low=low,
+                    high=high,
+                    cover=cover,
+                )
             )
         short, long = (text(suite["fundamental"][key], TIME) for key in ("short", "long"))
         first, last = basis.rules.period_factors
         yield Text(
-            f"The engineer has set that range. The fundamental periods are {short} and {long}."
+            tr(
+                "The engineer has set that range. The fundamental periods are {short} and {long}.",
+                short=short,
+                long=long,
+            )
             if basis.period_range
             else (
-                f"That range runs from {first:g} times the shorter fundamental period, {short}, with the dampers at "
-                f"their initial stiffness, to {last:g} times the longer, {long}, at their effective stiffness. A "
-                "fluid damper has neither."
+                tr(
+                    "That range runs from {first:g} times the shorter fundamental period, {short}, with the dampers at "
+                    "their initial stiffness, to {last:g} times the longer, {long}, at their effective stiffness. A "
+                    "fluid damper has neither.",
+                    first=first,
+                    short=short,
+                    last=last,
+                    long=long,
+                )
             )
         )
         if any(record.matched_from for record in self.model.records):
-            yield Text("The records have been spectrally matched to the design spectrum.")
+            yield Text(tr("The records have been spectrally matched to the design spectrum."))
         yield Pictures([self.parts.suite_figure(), self.parts.cover_figure()], height=270)
         yield self.parts.suite_table()
         yield tables.source_table(self.model)
@@ -224,18 +267,33 @@ class _Package:
         runs, governing = len(self.check["runs"]), self.check["governing"]
         if self.basis.takes_the_worst(len(self.check["suite"]["records"])):
             yield Text(
-                f"A design value is the largest peak of the {runs} runs, as there are fewer than seven ground motions."
+                tr(
+                    "A design value is the largest peak of the {runs} runs, as there are fewer than seven ground "
+                    "motions.",
+                    runs=runs,
+                )
             )
         elif self.basis.mean_over == "worse_orientation" and takes_pairs(self.model):
             yield Text(
-                f"A design value is the mean of the peaks of the {runs // 2} runs in one orientation, whichever is "
-                "worse."
+                tr(
+                    "A design value is the mean of the peaks of the {runs} runs in one orientation, whichever is "
+                    "worse.",
+                    runs=runs // 2,
+                )
             )
         else:
-            yield Text(f"A design value is the mean of the peaks of the {runs} runs, in one storey, hinge or device.")
+            yield Text(
+                tr(
+                    "A design value is the mean of the peaks of the {runs} runs, in one storey, hinge or device.",
+                    runs=runs,
+                )
+            )
         yield Text(
-            f'The run that adds most to the governing drift is "{governing["run"]}", at '
-            f"{level_title(governing['level'])}."
+            tr(
+                'The run that adds most to the governing drift is "{run}", at {level}.',
+                run=governing["run"],
+                level=level_title(governing["level"]),
+            )
         )
         for name in self.model.names("building"):
             yield Pictures(figures := list(self.parts.drift_figures(name)), across=2 + (len(figures) == 3), height=280)
@@ -254,10 +312,13 @@ class _Package:
     def _linear(self) -> Iterator[Block]:
         level = self.basis.design_level
         yield Text(
-            "The linear analysis is a response-spectrum analysis of the bare elastic building, under the spectrum of "
-            f'level "{level_title(level.name)}" along one axis at a time, at 5 % damping, by CQC, with no reduction '
-            "by R. It is there to be compared with the engineer's own model. The histories differ from it by their "
-            "damping, by any yielding, and by the records' own spectra."
+            tr(
+                "The linear analysis is a response-spectrum analysis of the bare elastic building, under the spectrum "
+                'of level "{level}" along one axis at a time, at 5 % damping, by CQC, with no reduction by R. It is '
+                "there to be compared with the engineer's own model. The histories differ from it by their damping, by "
+                "any yielding, and by the records' own spectra.",
+                level=level_title(level.name),
+            )
         )
         yield tables.linear_table(self.check, self.bare, self.model, level.name)
         yield Pictures(list(tables.linear_figures(self.check, self.bare, self.model, level.name)))
@@ -267,14 +328,19 @@ class _Package:
         if self.schedule and self.job.specification:
             examples = type_examples(self.schedule)
             yield Text(
-                "This chapter is for a maker to quote from. The engineer adds each device's length, ends and finish."
+                tr(
+                    "This chapter is for a maker to quote from. The engineer adds each device's length, ends and "
+                    "finish."
+                )
             )
-            yield replace(law_table(self.schedule, examples, self.units), title="Types to supply")
+            yield replace(law_table(self.schedule, examples, self.units), title=tr("Types to supply"))
             yield demand_table(self.schedule, examples)
             yield from test_tables(self.schedule, examples, self.units)
             yield Text(
-                "The plans for quality control and inspection, and the reviewers' findings, are to be added by the "
-                "engineer."
+                tr(
+                    "The plans for quality control and inspection, and the reviewers' findings, are to be added by the "
+                    "engineer."
+                )
             )
 
     def _other_records(self) -> Iterator[Block]:
@@ -282,10 +348,10 @@ class _Package:
             yield LayoutPage(result, self.view).other_records_table()
 
     def _methods(self) -> Iterator[Block]:
-        yield from map(Text, ASSUMPTIONS[1:])
-        used = {"history": "Time history", "check": "Design check"}
-        used |= {"members": "Member forces"} if self.members else {}
-        used |= {"layout": "Choice of the layout"} if self.sizing else {}
-        for kind, title in used.items():
+        yield from (Text(local(words)) for words in ASSUMPTIONS[1:])
+        used = [(tr("Time history"), METHODS["history"]), (tr("Design check"), METHODS["check"])]
+        used += [(tr("Member forces"), METHODS["members"])] if self.members else []
+        used += [(tr("Choice of the layout"), LAYOUT_METHOD)] if self.sizing else []
+        for title, method in used:
             yield Text(title, "label")
-            yield Text(METHODS[kind])
+            yield Text(local(method))

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from damperstudio.language import message
 from damperstudio.model.result import Result
 from damperstudio.model.units import Dimension
 from damperstudio.report import present
 from damperstudio.report.page import Figure, Page, Table, View, is_rounding
+
+_BUILDING, _RECORD, _ENVELOPE = message("Building"), message("Record"), message("All: envelope")
 
 
 def whole_page(result: Result, view: View) -> Page:
@@ -15,12 +18,14 @@ def whole_page(result: Result, view: View) -> Page:
     first = present(result, view)
     selectors = {selector.label: selector for selector in first.selectors}
     pages = {"": first}
-    if (building := selectors.get("Building")) and len(building.options) > 1:
-        order = sorted(building.options, key=lambda option: option != building.options[building.chosen])
-        pages = {option: present(result, replace(view, choices={"Building": option})) for option in order}
-    if "Record" in selectors and (envelope := "All: envelope") in selectors["Record"].options:
+    if (building := selectors.get(_BUILDING)) and len(building.options) > 1:
+        order = sorted(range(len(building.options)), key=lambda number: number != building.chosen)
+        pages = {
+            building.options[n]: present(result, replace(view, choices={_BUILDING: building.keys[n]})) for n in order
+        }
+    if _RECORD in selectors and _ENVELOPE in selectors[_RECORD].keys:
         first = replace(
-            first, tables=[*first.tables, *present(result, replace(view, choices={"Record": envelope})).tables]
+            first, tables=[*first.tables, *present(result, replace(view, choices={_RECORD: _ENVELOPE})).tables]
         )
     figures: dict[object, tuple[Figure, set[str]]] = {}
     for option, page in pages.items():
@@ -45,7 +50,7 @@ def has_motion(table: Table) -> bool:
 
 
 def _moves(figure: Figure) -> bool:
-    curves = [curve for curve in figure.curves if curve.label != "limit"]
+    curves = [curve for curve in figure.curves if curve.style != "limit"]
     return not all(is_rounding(curve.x, figure.x.dimension) for curve in curves) and not all(
         is_rounding(curve.y, figure.y.dimension) for curve in curves
     )

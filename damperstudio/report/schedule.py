@@ -5,14 +5,28 @@ from typing import cast
 
 import numpy as np
 
+from damperstudio.language import known, local, message, tr
 from damperstudio.model.result import Result
 from damperstudio.model.studies.schedule import ScheduleStudy
 from damperstudio.model.units import NUMBER, PERCENT, UnitSystem
-from damperstudio.report.check import DEMANDS
-from damperstudio.report.links import RIGID_SHARE, link_properties
+from damperstudio.report.check import DEMAND_LABELS, DEMANDS, PEAK_LABELS
+from damperstudio.report.inputs import in_sentence
+from damperstudio.report.links import LINEAR_LINKS, RIGID_SHARE, RIGID_SPRING, link_properties
 from damperstudio.report.page import Axis, Column, Curve, Figure, Page, Table, View
 from damperstudio.report.rules import level_title
 from damperstudio.report.specification import Place, demand_table, law_table, test_tables
+
+_DESIGN_LABELS = {
+    "force": message("Design force"),
+    "stroke": message("Design stroke"),
+    "velocity": message("Design velocity"),
+}
+_FIGURE_TITLES = {
+    "force": message("Design force of one device"),
+    "stroke": message("Design stroke of one device"),
+    "velocity": message("Design velocity of one device"),
+}
+_LAWS = {"skeleton_shift": message("skeleton shift"), "wen": message("Wen's law")}
 
 
 def present(result: Result, view: View) -> Page:
@@ -20,21 +34,37 @@ def present(result: Result, view: View) -> Page:
     places = _places(result)
     examples = type_examples(result)
     count, records = sum(group["count"] for group in types.values()), study.records_in_words(result.inputs)
-    largest = (text(max(t[f"design_{key}"] for t in types.values()), dim) for key, dim in DEMANDS.items())
+    force, stroke, velocity = (
+        text(max(t[f"design_{key}"] for t in types.values()), dim) for key, dim in DEMANDS.items()
+    )
+    turns = len(study.turns_in(result.inputs)) > 1
     parts = [
-        f"the {'largest' if study.combine == 'max' else 'mean'} of {records}"
+        tr("the largest of {records}" if study.combine == "max" else "the mean of {records}", records=records)
         if records
-        else f"{' + '.join(result.inputs.names('record'))} alone",
-        *["along x and y in turn"] * (len(study.turns_in(result.inputs)) > 1 and not study.angle),
-        *["in two directions at right angles"] * (len(study.turns_in(result.inputs)) > 1 and bool(study.angle)),
-        "at the worst bound" if study.bounds else "at nominal properties",
+        else tr("{record} alone", record=" + ".join(result.inputs.names("record"))),
+        *[tr("in two directions at right angles" if study.angle else "along x and y in turn")] * turns,
+        tr("at the worst bound") if study.bounds else tr("at nominal properties"),
     ]
     if "level" in result:
-        parts = [f"the design values at {level_title(result['level'])}", "at the worst bound"]
-    basis = f"Peaks are from {', '.join(parts)}, with a margin of {text(study.margin, PERCENT)} for design."
+        parts = [tr("the design values at {level}", level=level_title(result["level"])), tr("at the worst bound")]
+    basis = tr(
+        "Peaks are from {source}, with a margin of {margin} for design.",
+        source=", ".join(parts),
+        margin=text(study.margin, PERCENT),
+    )
     headline = [
-        f"{count} device{'s' * (count > 1)} of {len(types)} type{'s' * (len(types) > 1)}, "
-        + "for up to {}, ±{} and {}.".format(*largest),
+        tr(
+            "1 device of 1 type, for up to {force}, ±{stroke} and {velocity}."
+            if count == 1
+            else "{count} devices of 1 type, for up to {force}, ±{stroke} and {velocity}."
+            if len(types) == 1
+            else "{count} devices of {types} types, for up to {force}, ±{stroke} and {velocity}.",
+            count=count,
+            types=len(types),
+            force=force,
+            stroke=stroke,
+            velocity=velocity,
+        ),
         basis,
     ]
     if "level" in result:
@@ -46,7 +76,7 @@ def present(result: Result, view: View) -> Page:
     else:
         tables = list(_type_tables(result, examples, basis))
     tables += [_device_table(result, places, basis, view.units), link_table(result)]
-    return Page(headline, {"Demands": [_figure(result, key, view) for key in DEMANDS]}, tables)
+    return Page(headline, {message("Demands"): [_figure(result, key, view) for key in DEMANDS]}, tables)
 
 
 def _places(result: Result) -> list[Place]:
@@ -69,51 +99,56 @@ def _figure(result: Result, demand: str, view: View) -> Figure:
     for index, damper in enumerate(result.inputs.dampers):
         values = result["dampers"][damper.name][f"design_{demand}"][damper.present()]
         curves.append(Curve(damper.name, values, np.array(damper.levels)[damper.present()], first + index, "points"))
-    axes = Axis(demand.capitalize(), DEMANDS[demand], from_zero=True), Axis("Storey or floor", whole=True)
-    return Figure(f"Design {demand} of one device", *axes, curves)
+    axes = Axis(local(DEMAND_LABELS[demand]), DEMANDS[demand], from_zero=True), Axis(tr("Storey or floor"), whole=True)
+    return Figure(local(_FIGURE_TITLES[demand]), *axes, curves)
 
 
 def _type_tables(result: Result, examples: dict[str, Place], basis: str) -> Iterator[Table]:
     """One for each set of properties, which is about one for each kind."""
     kinds: dict[tuple[str, ...], dict[str, Place]] = {}
     for name, (damper, place) in examples.items():
-        title = damper.title + {"skeleton_shift": ", skeleton shift", "wen": ", Wen's law"}.get(damper.law, "")
+        title = ", ".join(in_sentence(each) for each in (damper.title, _LAWS.get(damper.law)) if each)
         kinds.setdefault((title, *damper.properties(place)), {})[name] = damper, place
     for (title, *keys), group in kinds.items():
         properties = [damper.properties(place) for damper, place in group.values()]
         dampers = [damper for damper, _ in group.values()]
-        columns = [Column("Type", list(group)), Column("Count", [result["types"][name]["count"] for name in group])]
+        columns = [
+            Column(tr("Type"), list(group)),
+            Column(tr("Count"), [result["types"][name]["count"] for name in group]),
+        ]
         columns += [
             Column(
-                dampers[0].specs()[key].label, [own[key][0] for own in properties], [own[key][1] for own in properties]
+                known(dampers[0].specs()[key].label),
+                [own[key][0] for own in properties],
+                [own[key][1] for own in properties],
             )
             for key in keys
         ]
         columns += [
-            Column(f"Design {key}", [result["types"][name][f"design_{key}"] for name in group], dimension)
+            Column(local(_DESIGN_LABELS[key]), [result["types"][name][f"design_{key}"] for name in group], dimension)
             for key, dimension in DEMANDS.items()
         ]
         columns += [
-            Column(f"{bound.capitalize()} bound", [getattr(damper, f"{bound}_factor") for damper in dampers], NUMBER)
-            for bound in ("upper", "lower")
+            Column(label, [getattr(damper, f"{bound}_factor") for damper in dampers], NUMBER)
+            for bound, label in (("upper", tr("Upper bound")), ("lower", tr("Lower bound")))
         ]
-        note = f"Nominal properties of one device along its axis. The stroke is each way from rest. {basis}"
-        yield Table(f"Types {', '.join(group)}: {title.lower()}", columns, note)
+        note = tr("Nominal properties of one device along its axis. The stroke is each way from rest.") + f" {basis}"
+        yield Table(tr("Types {types}: {kind}", types=", ".join(group), kind=title), columns, note)
 
 
 def _device_table(result: Result, places: list[Place], basis: str, units: UnitSystem) -> Table:
     columns = [
-        Column("Damper", [damper.name for damper, _ in places]),
-        Column("Place", [damper.place_in_words(place, result.inputs, units) for damper, place in places]),
-        Column("Count", [int(damper.each("count")[place]) for damper, place in places]),
-        Column("Type", [_type(result, place) for place in places]),
+        Column(tr("Damper"), [damper.name for damper, _ in places]),
+        Column(tr("Place"), [local(damper.place_in_words(place, result.inputs, units)) for damper, place in places]),
+        Column(tr("Count"), [int(damper.each("count")[place]) for damper, place in places]),
+        Column(tr("Type"), [_type(result, place) for place in places]),
     ]
     columns += [
-        Column(f"{stage.capitalize()} {key}", [result["dampers"][d.name][f"{stage}_{key}"][p] for d, p in places], dim)
-        for stage in ("peak", "design")
+        Column(local(labels[key]), [result["dampers"][d.name][f"{stage}_{key}"][p] for d, p in places], dim)
+        for stage, labels in (("peak", PEAK_LABELS), ("design", _DESIGN_LABELS))
         for key, dim in DEMANDS.items()
     ]
-    return Table("Devices", columns, basis)
+    return Table(tr("Devices"), columns, basis)
 
 
 def link_table(result: Result) -> Table:
@@ -126,25 +161,29 @@ def link_table(result: Result) -> Table:
     ]
     types, links, names, values, dimensions = zip(*rows, strict=True)
     dampers = [damper for damper, _ in examples.values()]
-    note = "Nominal, for one device with its brace, in the link's U1 direction."
-    if any(not link.startswith("Linear") for link in links):
-        note += (
-            " Linear and modal cases use only the effective stiffness and damping, which hold at the design stroke and"
-            " velocity. Never enter a damper's nonlinear stiffness as its effective one: it would act as a brace. The "
-            "period at which they hold is 2π times that stroke over that velocity."
+    note = tr("Nominal, for one device with its brace, in the link's U1 direction.")
+    if any(link not in LINEAR_LINKS for link in links):
+        note += " " + (
+            tr(
+                "Linear and modal cases use only the effective stiffness and damping, which hold at the design stroke "
+                "and velocity. Never enter a damper's nonlinear stiffness as its effective one: it would act as a "
+                "brace. The period at which they hold is 2π times that stroke over that velocity."
+            )
         )
     if np.isnan(values).any():
-        note += " An empty value is that of a device that does not move under these records."
+        note += " " + tr("An empty value is that of a device that does not move under these records.")
     if any(damper.kind == "viscous" and not damper.is_linear for damper in dampers):
-        note += " A power law's damping holds only in the units shown."
-    if any("rigid" in name for name in names):
-        note += f" For a rigid brace, the spring stretches by {RIGID_SHARE:.1%} of the stroke."
+        note += " " + tr("A power law's damping holds only in the units shown.")
+    if RIGID_SPRING in names:
+        note += " " + tr(
+            "For a rigid brace, the spring stretches by {rigid_share:.1%} of the stroke.", rigid_share=RIGID_SHARE
+        )
     if any(damper.law == "skeleton_shift" for damper in dampers):
-        note += " No link has the skeleton-shift rule, and Plastic (Wen) stands in for it."
+        note += " " + tr("No link has the skeleton-shift rule, and Plastic (Wen) stands in for it.")
     columns = [
-        Column("Type", types),
-        Column("Link", links),
-        Column("Property", names),
-        Column("Value", values, dimensions),
+        Column(tr("Type"), types),
+        Column(tr("Link"), [local(link) for link in links]),
+        Column(tr("Property"), [local(name) for name in names]),
+        Column(tr("Value"), values, dimensions),
     ]
-    return Table("Link properties for ETABS or SAP2000", columns, note)
+    return Table(tr("Link properties for ETABS or SAP2000"), columns, note)

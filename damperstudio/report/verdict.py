@@ -4,18 +4,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from damperstudio.language import local, message, tr
 from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.dampers import BARE, Damper
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
 from damperstudio.model.result import Result
 from damperstudio.report import present
+from damperstudio.report.inputs import in_sentence
 from damperstudio.report.page import DRIFT, Check, Column, Table, View
 from damperstudio.report.rules import outcome_in_words
 
 # A scheme's checks, each with the name of the study that made it.
 Checks = list[tuple[str, Check]]
-_NO_LIMITS = "Verdict: no study sets a limit, so nothing passes or fails."
+_NO_LIMITS = message("Verdict: no study sets a limit, so nothing passes or fails.")
 
 
 class Verdict(NamedTuple):
@@ -36,27 +38,32 @@ def verdicts(project: Project, view: View) -> Iterator[Verdict]:
     proposed = (project.results[s.name] for s in model.studies if s.kind == "check" and s.records is None)
     if check := next((result for result in proposed if result.scheme == current_scheme(model)), None):
         verdict, *not_checked = outcome_in_words(check, check.inputs, view.units)
-        yield Verdict(f"Verdict on {_named(check.scheme)}: {verdict}", "good" if check["passed"] else "bad")
+        yield Verdict(
+            tr("Verdict on {subject}: {verdict}", subject=_named(check.scheme), verdict=verdict),
+            "good" if check["passed"] else "bad",
+        )
         yield from (Verdict(words, "strong") for words in not_checked)
         return
     scheduled = list(dict.fromkeys(study.scheme_in(model) for study in model.studies if study.kind == "schedule"))
     judged = scheduled or [name for name in model.schemes if checks[name]] or [BARE] * bool(checks[BARE])
     for scheme in judged:
-        subject = _named(scheme) + ", which is scheduled," * bool(scheduled)
-        words, style = _outcome(checks[scheme])
-        yield Verdict(f"Verdict: {subject} {words}.", style, _table(scheme, checks[scheme]) if checks[scheme] else None)
+        subject = tr("{subject}, which is scheduled,", subject=_named(scheme)) if scheduled else _named(scheme)
+        words, style = _outcome(subject, checks[scheme])
+        yield Verdict(
+            tr("Verdict: {outcome}.", outcome=words), style, _table(scheme, checks[scheme]) if checks[scheme] else None
+        )
     if not judged:
-        yield from list(_on_proposals(project, view)) or [Verdict(_NO_LIMITS, "strong")]
+        yield from list(_on_proposals(project, view)) or [Verdict(local(_NO_LIMITS), "strong")]
     elif others := [name for name in checks if name not in judged and (name != BARE or checks[name])]:
-        parts = (f"{_named(name)} {_outcome(checks[name])[0]}" for name in others)
-        yield Verdict(f"{'Not scheduled' if scheduled else 'Also'}: {'; '.join(parts)}.", "body")
+        outcomes = "; ".join(_outcome(_named(name), checks[name])[0] for name in others)
+        yield Verdict(tr("Not scheduled: {outcomes}." if scheduled else "Also: {outcomes}.", outcomes=outcomes), "body")
 
 
 def _on_proposals(project: Project, view: View) -> Iterator[Verdict]:
     for name in project.study_names:
         if checks := [(name, check) for check in present(project.results[name], view).checks]:
-            words, style = _outcome(checks)
-            words = f'Verdict: no scheme has been checked. The proposal of "{name}", which is not a scheme, {words}.'
+            words, style = _outcome(tr('The proposal of "{study}", which is not a scheme,', study=name), checks)
+            words = tr("Verdict: no scheme has been checked. {outcome}.", outcome=words)
             yield Verdict(words, "bad" if style == "bad" else "strong")
 
 
@@ -81,7 +88,7 @@ def _checks_by_scheme(project: Project, view: View) -> dict[str, Checks]:
         result = project.results[name]
         checks = [check for check in present(result, view).checks if check.scheme is not None]
         for scheme, label in kept_as(result, project.model).items():
-            page = present(result, replace(view, choices={"Layout": label}))
+            page = present(result, replace(view, choices={message("Layout"): label}))
             checks += [check._replace(scheme=scheme) for check in page.checks if check.scheme is None]
         for check in checks:
             found[str(check.scheme)].append((name, check))
@@ -89,34 +96,45 @@ def _checks_by_scheme(project: Project, view: View) -> dict[str, Checks]:
 
 
 def _named(scheme: str) -> str:
-    return "the bare building" if scheme == BARE else f'scheme "{scheme}"'
+    return tr("the bare building" if scheme == BARE else 'scheme "{scheme}"', scheme=scheme)
 
 
-def _outcome(checks: Checks) -> tuple[str, Literal["good", "bad", "strong"]]:
+def _outcome(subject: str, checks: Checks) -> tuple[str, Literal["good", "bad", "strong"]]:
+    """A sentence without its full stop, and its style."""
     if not checks:
-        return "has NOT BEEN CHECKED: no study sets a limit for it", "strong"
-    if failed := dict.fromkeys(f"{_in_sentence(check)} in {study}" for study, check in checks if not check.met):
-        return f"does NOT MEET its limits ({', '.join(failed)})", "bad"
+        return tr("{subject} has NOT BEEN CHECKED: no study sets a limit for it", subject=subject), "strong"
+    failures = (tr("{quantity} in {study}", quantity=_in_sentence(c), study=study) for study, c in checks if not c.met)
+    if failed := ", ".join(dict.fromkeys(failures)):
+        return tr("{subject} does NOT MEET its limits ({failed})", subject=subject, failed=failed), "bad"
     quantities = ", ".join(dict.fromkeys(_in_sentence(check) for _, check in checks))
     if not any(check.quantity == DRIFT for _, check in checks):
-        return f"is within its limits on {quantities}, but its drift has NOT BEEN CHECKED", "strong"
-    return f"meets its limits ({quantities})", "good"
+        return tr(
+            "{subject} is within its limits on {quantities}, but its drift has NOT BEEN CHECKED",
+            subject=subject,
+            quantities=quantities,
+        ), "strong"
+    return tr("{subject} meets its limits ({quantities})", subject=subject, quantities=quantities), "good"
 
 
 def _in_sentence(check: Check) -> str:
-    words = check.quantity if check.quantity.split()[0].isupper() else check.quantity.lower()
-    return words + f" of {check.where}" * bool(check.where)
+    words = local(check.quantity) if check.quantity.split()[0].isupper() else in_sentence(check.quantity)
+    return tr("{quantity} of {building}", quantity=words, building=check.where) if check.where else words
+
+
+def _quantity(check: Check) -> str:
+    words = local(check.quantity) + f", {local(check.where)}" * bool(check.where)
+    return tr("{quantity}, at least", quantity=words) if check.at_least else words
 
 
 def _table(scheme: str, checks: Checks) -> Table:
     rows = [check for _, check in checks]
     dimensions = [check.dimension for check in rows]
     columns = [
-        Column("Study", [study for study, _ in checks]),
-        Column("Quantity", [c.quantity + f", {c.where}" * bool(c.where) + ", at least" * c.at_least for c in rows]),
-        Column("Value", [check.value for check in rows], dimensions, says_units=False),
-        Column("Limit", [check.limit for check in rows], dimensions),
-        Column("Verdict", ["pass" if check.met else "FAIL" for check in rows]),
-        Column("Under", [check.basis for check in rows]),
+        Column(tr("Study"), [study for study, _ in checks]),
+        Column(tr("Quantity"), [_quantity(check) for check in rows]),
+        Column(tr("Value"), [check.value for check in rows], dimensions, says_units=False),
+        Column(tr("Limit"), [check.limit for check in rows], dimensions),
+        Column(tr("Verdict"), [tr("pass" if check.met else "FAIL") for check in rows]),
+        Column(tr("Under"), [local(check.basis) for check in rows]),
     ]
-    return Table(f"Checks of {_named(scheme)}", columns)
+    return Table(tr("Checks of {subject}", subject=_named(scheme)), columns)

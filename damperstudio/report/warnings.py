@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from math import isclose
 
+from damperstudio.language import local, tr
 from damperstudio.model.errors import Ref
 from damperstudio.model.project import Project
 from damperstudio.model.records import Record
-from damperstudio.model.result import Result, Tree, sideways
+from damperstudio.model.result import Notice, Result, Tree, sideways
 from damperstudio.report.page import change
 
 # Scales that were rounded when they were typed are still the suite's.
@@ -18,22 +19,28 @@ _WORSE = 1.01
 def warnings(project: Project) -> list[str]:
     """Each once, with the studies that gave it. Every study must have a current result."""
     found: dict[str, list[str]] = {
-        f"{item.ref}: {words}": [] for item in project.model.all_items() for words in item.cautions()
+        local(Notice(item.ref, words)): [] for item in project.model.all_items() for words in item.cautions()
     }
     suites = {name: result for name, result in project.results.items() if result.study.kind == "scaling"}
     for name in project.study_names:
         result = project.results[name]
         # A result does not know the name of its study.
-        found |= {f"{Ref('study', name)}: {text}": [] for item, text in result.notices if item.table == "study"}
-        others = [str(notice) for notice in result.notices if notice.item.table != "study"]
+        found |= {local(Notice(Ref("study", name), text)): [] for item, text in result.notices if item.table == "study"}
+        others = [local(notice) for notice in result.notices if notice.item.table != "study"]
         for warning in (*others, *_made_worse(result), *_off_suite(result, suites)):
             found.setdefault(warning, []).append(name)
     scheduled = [project.results[study.name].scheme for study in project.model.studies if study.kind == "schedule"]
     for scheme in dict.fromkeys(scheme for scheme in scheduled if scheduled.count(scheme) > 1):
         found[
-            f'Scheme "{scheme}": has several schedules; order each device for its largest demands in any of them'
+            tr(
+                'Scheme "{scheme}": has several schedules; order each device for its largest demands in any of them',
+                scheme=scheme,
+            )
         ] = []
-    return [f"{warning}." + f" (In {', '.join(names)}.)" * bool(names) for warning, names in found.items()]
+    return [
+        tr("{warning}. (In {studies}.)", warning=warning, studies=", ".join(names)) if names else f"{warning}."
+        for warning, names in found.items()
+    ]
 
 
 def suite_users(suite: Result, project: Project) -> list[str]:
@@ -54,7 +61,10 @@ def _runs_suite(result: Result, suite: Result) -> bool:
 def _off_suite(result: Result, suites: dict[str, Result]) -> Iterator[str]:
     shakes = result.inputs.records and result.inputs.buildings and not result.inputs.basis
     if suites and shakes and not any(_runs_suite(result, suite) for suite in suites.values()):
-        yield f"The records are not the scaled suite of {' or '.join(suites)}, so the results are not for its target"
+        yield tr(
+            "The records are not the scaled suite of {studies}, so the results are not for its target",
+            studies=f" {tr('or')} ".join(suites),
+        )
 
 
 def _made_worse(result: Result) -> Iterator[str]:
@@ -71,7 +81,12 @@ def _made_worse(result: Result) -> Iterator[str]:
         for building, drift in _drifts(peaks).items():
             if drift > _WORSE * bare[building] > 0:
                 growth = change(drift, bare[building])
-                yield f'Scheme "{scheme}": makes the peak drift of building "{building}" worse than bare ({growth})'
+                yield tr(
+                    'Scheme "{scheme}": makes the peak drift of building "{building}" worse than bare ({growth})',
+                    scheme=scheme,
+                    building=building,
+                    growth=growth,
+                )
 
 
 def _drifts(peaks: Tree) -> dict[str, float]:

@@ -7,8 +7,11 @@ import pytest
 
 import damperstudio
 from builders import HISTORY, PAIRS, building, damper, frame, with_basis
-from damperstudio.model import edits
+from damperstudio.language import in_language, tr
+from damperstudio.model import edits, library
 from damperstudio.model.units import format_number
+from damperstudio.paint.colours import LIGHT
+from damperstudio.paint.sheets import cell_colour
 from readers import pdf_pages, sheets
 
 ODD = "=1+1 <b>&amp; {x} 동관"
@@ -94,3 +97,18 @@ def test_a_failing_bare_building_with_no_appendices(tmp_path):
     damperstudio.export(opened, tmp_path / "p.pdf")
     pages = pdf_pages(tmp_path / "p.pdf")
     assert "Verdict on the bare building FAILS" in pages[0] and "Results of each run" not in " ".join(pages)
+
+
+def test_the_korean_package_has_no_english_sentence(written):
+    opened, _, _, folder = written
+    damperstudio.export(opened, folder / "k.docx", language="ko")
+    text = word_text(folder / "k.docx")
+    assert "내진 구조계산서" in text and ODD in text
+    for credit in {entry.credit for entry in library.entries()}:
+        text = text.replace(credit, "")
+    assert not re.findall(r".{0,30}\b(?:the|of|and|with|along|storey|bound|Table|Figure)\b.{0,30}", text)
+
+
+def test_a_result_has_its_colour_in_korean():
+    with in_language("ko"):
+        assert [cell_colour(tr(words)) for words in ("pass", "FAIL", "Storey")] == [LIGHT.good, LIGHT.error, LIGHT.text]
