@@ -1,50 +1,66 @@
 """The drawing of the model. A click selects; a double click adds or removes a device.
 
-In an imported building a click on a bay puts a damper there, and a drag fills a range of storeys.
+In an imported building a click on a bay puts a damper there, and a drag fills a range of storeys. While dampers are
+being placed, a click on a bay of any building chooses it in all its storeys.
 """
 
+from dataclasses import replace
+
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from damperstudio.gui import theme
 from damperstudio.gui.document import Document
+from damperstudio.gui.drawing_bays import Bays, faces_under
 from damperstudio.gui.widgets import combo, fill
+from damperstudio.language import local, tr
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
-from damperstudio.paint.camera import Camera
+from damperstudio.model.result import Result
+from damperstudio.paint.camera import Camera, distances
 from damperstudio.paint.scene import paint_scene
+from damperstudio.paint.scene_sight import Sight
 from damperstudio.report.page import Pose, View
 from damperstudio.report.scene import ALTITUDE, AZIMUTH, build_scene, orbit, part_views, views_of
-from damperstudio.report.shapes import Device, Panel, Scene
+from damperstudio.report.scene_values import Demands, Sizes, demands_of, sizes_of
+from damperstudio.report.shapes import Device, Panel, Scene, Stack
 
 _REACH = 9  # pixels within which a click takes a device
+_LEAST_DRAG = 6  # pixels
 _DEGREES_PER_PIXEL = 0.5
-_HELP = "Click to select. Double-click a storey to add a device, or a device to remove it."
-_HELP_WITH_BAYS = "Click a bay to put a damper there, or drag over its storeys. Double-click a device to remove it."
-_HELP_WITH_VIEW = "\nThe wheel zooms, and a drag with Shift moves the view. A drag turns the 3D view."
+_KEY_ROWS = 2
 
 
 class Drawing(QWidget):
-    """`chooser` picks the view; the window gives it a place."""
+    """`chooser` picks the view; the window gives it a place. `view` is that view's English name."""
 
     double_clicked = Signal(object, object)  # the Panel and the Device under the pointer; either may be None
     menu_wanted = Signal(object, object, object)  # the same, and where on the screen
-    bays_chosen = Signal(object)  # the Panels of one bay, in each storey that was dragged over
+    bays_chosen = Signal(object)  # the Panels of one bay, in each storey that was chosen
 
     def __init__(self, document: Document) -> None:
         super().__init__(minimumWidth=140)
         self.document = document
         self.pose: Pose | None = None
         self.scene = self._at_rest = Scene()
+        self.view, self.placing = "", False
+        self.sizes = Sizes()
+        self._demands: Demands | None = None
+        self._views: list[str] = []
         self.chooser = combo()
         self.chooser.setMaxVisibleItems(24)
-        self.chooser.activated.connect(lambda index: self.show_view(self.chooser.itemText(index)))
+        self.chooser.activated.connect(lambda index: self.show_view(self._views[index]))
         self.direction, self._zoom, self._shift = (AZIMUTH, ALTITUDE), 1.0, np.zeros(2)
         self._dragged_from: QPointF | None = None
-        self._bays: list[Panel] = []  # under a drag, the first one first
+        self._pressed_at, self._has_dragged = QPointF(), False
+        self._bays = Bays(self.scene)
+        self._stack: Stack | None = None  # the bay under the pointer, while placing
+        self._pointer: QPointF | None = None
+        self._pressed: Panel | None = None  # where a click or a drag that chooses bays began
+        self.highlighted: list[Panel] = []
         self._has_just_added = False
         self._proposal: Model | None = None
         self._reach = 1.0
@@ -56,17 +72,40 @@ class Drawing(QWidget):
 
     @property
     def camera(self) -> Camera:
-        camera = Camera.fitting(self._at_rest, self.width(), self.height())
-        if self.chooser.currentText() == "3D":
+        camera = Camera.fitting(self._at_rest, self.width(), self.height(), self.fontMetrics().height(), _KEY_ROWS)
+        if self._at_rest.is_3d:
             camera = camera.turned(orbit(*self.direction))
         return camera.zoomed(self._zoom, self._shift)
 
     def show_view(self, name: str) -> None:
-        """Whole, and from its usual side. With no such name, the first view."""
+        """By its English name: whole, and from its usual side. With no such name, the first view."""
         self.direction, self._zoom, self._shift = (AZIMUTH, ALTITUDE), 1.0, np.zeros(2)
-        self.chooser.setCurrentIndex(max(self.chooser.findText(name), 0))
+        self.view = name
         self._rebuild()
+
+    def show_demands(self, result: Result | None) -> None:
+        """Colours the members by a check, a history with a drift limit, or member forces. Any other clears them."""
+        self._demands = demands_of(result)
         self.update()
+
+    @property
+    def demands(self) -> Demands | None:
+        """Without any building whose number of storeys has changed since the run."""
+        if self._demands is None:
+            return None
+        storeys = {building.name: building.storeys for building in self.document.model.buildings}
+        ratios = {name: own for name, own in self._demands.ratios.items() if len(own) == storeys.get(name)}
+        return replace(self._demands, ratios=ratios)
+
+    def set_placing(self, placing: bool) -> None:
+        """While placing, the buildings stand still, and a click on a bay emits `bays_chosen`."""
+        self.placing = placing
+        self.setMouseTracking(placing)
+        self._rebuild()
+
+    def bay_points(self) -> list[tuple[QPoint, Panel]]:
+        """For each bay that placing offers in this view: a point at which a click takes it, and its panel there."""
+        return list((self._bays if self.placing else Bays(self._scene(None, True))).points(self.camera))
 
     @property
     def shows_proposal(self) -> bool:
@@ -87,7 +126,7 @@ class Drawing(QWidget):
     def set_pose(self, pose: Pose | None, reach: float = 1.0) -> None:
         if pose is not None or self.pose is not None:
             self.pose, self._reach = pose, reach
-            self.scene = self._scene(pose) if pose else self._at_rest
+            self.scene = self._scene(pose) if pose and not self.placing else self._at_rest
             self.update()
 
     def _dampers(self) -> tuple[Damper, ...]:
@@ -95,99 +134,128 @@ class Drawing(QWidget):
             return self._proposal.dampers
         return tuple(damper for damper in self.document.model.dampers if damper.scheme == self.document.scheme)
 
-    def _scene(self, pose: Pose | None) -> Scene:
+    def _scene(self, pose: Pose | None, placing: bool = False) -> Scene:
+        document = self.document
         return build_scene(
-            self.document.model.buildings, self._dampers(), self.chooser.currentText(), pose, self._reach
+            document.model.buildings, self._dampers(), self.view, pose, self._reach, document.units, placing
         )
 
     def _rebuild(self) -> None:
         buildings = self.document.model.buildings
-        views, view = [*views_of(buildings), *part_views(buildings)], self.chooser.currentText()
-        fill(self.chooser, views, views.index(view) if view in views and self.chooser.count() > 1 else 0)
+        views = [*views_of(buildings), *part_views(buildings)]
+        # The only view gives way to the first of several, when a building with a plan is added.
+        was_only = self._views == [self.view] != views
+        index = views.index(self.view) if self.view in views and not was_only else 0
+        self._views, self.view = views, views[index]
+        fill(self.chooser, [local(view) for view in views], index)
         self.chooser.setVisible(len(views) > 1)
         # A change of size alone, as during a drag, changes nothing here.
         places = [
             ({k: v for k, v in vars(d).items() if k not in d.sized}, d.kind, d.present().tolist())
             for d in self._dampers()
         ]
-        shown = (
-            buildings,
-            places,
-            self.shows_proposal,
-            self.chooser.currentText(),
-            self.document.selection,
-            self.document.model.schemes,
-            theme.current(),
-        )
+        shown = buildings, places, self.view, self.document.units, self.placing
         if shown != self._built_for:
             self._built_for = shown
-            self.scene = self._at_rest = self._scene(None)
-            has_bays = any("points" in panel.place for panel in self.scene.panels)
-            self.setToolTip((_HELP_WITH_BAYS if has_bays else _HELP) + _HELP_WITH_VIEW)
+            self.scene = self._at_rest = self._scene(None, self.placing)
+            self._bays, self._pressed = Bays(self.scene), None
+            self._point_at(self._pointer if self.placing else None)
+            self.setToolTip(self._help())
             self.set_pose(self.pose, self._reach)
-            self.update()
+        self.sizes = sizes_of(self._dampers(), self.document.units)
+        self.update()
+
+    def _help(self) -> str:
+        if self.placing:
+            clicks = tr("Click a bay to choose it in every storey. In an elevation, drag over some of its storeys.")
+        elif any("points" in panel.place for panel in self.scene.panels):
+            clicks = tr(
+                "Click a bay to put a damper there, or drag over its storeys. Double-click a device to remove it."
+            )
+        else:
+            clicks = tr("Click to select. Double-click a storey to add a device, or a device to remove it.")
+        return clicks + "\n" + tr("The wheel zooms, and a drag with Shift moves the view. A drag turns the 3D view.")
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, document = theme.current(), self.document
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.base))
-            painter.setPen(QColor(colours.muted))
             if not document.model.buildings:
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Add a building\nfrom the Add menu.")
+                painter.setPen(QColor(colours.muted))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, tr("Add a building\nfrom the Add menu."))
                 return
-            if self.shows_proposal:
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight, "Proposed ")
             colour = View(schemes=document.model.schemes).colour("" if self.shows_proposal else document.scheme)
-            camera, shade = self.camera, QColor(colours.accent)
-            shade.setAlpha(70)
-            for panel in self._bays:
-                painter.setBrush(shade)
-                painter.drawPolygon(camera.polygon(panel.points))
-            paint_scene(painter, self.scene, camera, colours, colours.colour(colour), document.selection)
+            camera, scene = self.camera, self.scene
+            paint_scene(
+                painter,
+                replace(scene, notes=[*scene.notes, tr("Proposed layout")]) if self.shows_proposal else scene,
+                camera,
+                colours,
+                colours.colour(colour),
+                document.selection,
+                sizes=self.sizes,
+                demands=self.demands,
+                under_devices=lambda sight: self._bays.paint(
+                    painter, camera, sight, colours, self._stack, self.highlighted
+                ),
+            )
 
     def hit(self, point: QPointF) -> tuple[Panel | None, Device | None]:
-        camera = self.camera
+        """Of what can be seen."""
+        camera, scene, pixel = self.camera, self.scene, _pixel(point)
+        sight, devices = Sight(scene, camera), [] if self.shows_proposal else scene.devices
+        ends = np.array([device.points for device in devices]).reshape(-1, 2, 3)
+        apart = np.where(sight.hidden(ends.mean(axis=1)), np.inf, distances(pixel, camera.pixels(ends)))
+        if scene.is_3d:
+            faces = np.array([panel.points for panel in scene.panels]).reshape(-1, 4, 3)
+            inside = [scene.panels[index] for index in faces_under(pixel, faces, camera, sight)]
+        else:
+            inside = [p for p in scene.panels if camera.polygon(p.points).containsPoint(point, Qt.FillRule.OddEvenFill)]
+        return next(iter(inside), None), devices[apart.argmin()] if apart.min(initial=np.inf) < _REACH else None
 
-        def distance(device: Device) -> float:
-            start, end = camera.pixels(device.points)
-            offset, along = np.array([point.x(), point.y()]) - start, end - start
-            return float(np.linalg.norm(offset - np.clip(offset @ along / max(along @ along, 1e-9), 0, 1) * along))
-
-        inside = (
-            p for p in self.scene.panels if camera.polygon(p.points).containsPoint(point, Qt.FillRule.OddEvenFill)
-        )
-        device = min([] if self.shows_proposal else self.scene.devices, key=distance, default=None)
-        return next(inside, None), device if device and distance(device) < _REACH else None
+    def _point_at(self, point: QPointF | None) -> Panel | None:
+        """Highlights the bay that is there, and returns its panel."""
+        self._pointer, found = point, None
+        if point is not None and self.placing:
+            found = self._bays.at(_pixel(point), camera := self.camera, Sight(self.scene, camera))
+        stack, panel = found or (None, None)
+        if stack is not self._stack:
+            self.setCursor(Qt.CursorShape.PointingHandCursor if stack else Qt.CursorShape.ArrowCursor)
+            self.update()
+        self._stack, self.highlighted = stack, list(stack.panels) if stack else []
+        return panel
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        panel, device = self.hit(event.position())
         self._before_click, self._dragged_from, self._has_just_added = self.document.selection, event.position(), False
+        self._pressed_at, self._has_dragged = event.position(), False
         if event.button() != Qt.MouseButton.LeftButton or _moves_view(event):
             return
+        if self.placing:
+            self._pressed = self._point_at(event.position())
+            return
+        panel, device = self.hit(event.position())
         if device:
             self.document.select(device.damper)
         elif panel and "points" in panel.place and not self.shows_proposal:
-            self._bays = [panel]
+            self._pressed, self.highlighted = panel, [panel]
             self.update()
         elif panel:
             self.document.select(Ref("building", panel.building))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._dragged_from is None:
+            self._point_at(event.position())
+            return
+        self._has_dragged |= (event.position() - self._pressed_at).manhattanLength() >= _LEAST_DRAG
+        if self._pressed and not self._has_dragged:
             return
         moved, self._dragged_from = event.position() - self._dragged_from, event.position()
-        if self._bays:
-            first, camera = self._bays[0], self.camera
-            column = [panel for panel in self.scene.panels if panel.place == first.place]
-            last = min(column, key=lambda panel: abs(camera.pixels(panel.points)[:, 1].mean() - event.position().y()))
-            low, high = sorted((first.storey, last.storey))
-            self._bays = [
-                first,
-                *(each for each in column if low <= each.storey <= high and each.storey != first.storey),
-            ]
+        if self._pressed and not self.scene.is_3d:
+            self._drag_over_storeys(self._pressed, event.position().y())
         elif _moves_view(event):
-            self._shift = self._shift + np.array([moved.x(), moved.y()])
-        elif event.buttons() & Qt.MouseButton.LeftButton and self.chooser.currentText() == "3D":
+            self._shift = self._shift + _pixel(moved)
+        elif event.buttons() & Qt.MouseButton.LeftButton and self.scene.is_3d:
+            self._pressed = self._point_at(None)
             azimuth, altitude = self.direction
             self.direction = (
                 azimuth - _DEGREES_PER_PIXEL * moved.x(),
@@ -195,15 +263,29 @@ class Drawing(QWidget):
             )
         self.update()
 
+    def _drag_over_storeys(self, first: Panel, y: float) -> None:
+        if self.scene.is_elevation:
+            camera = self.camera
+            column = self._stack.panels if self._stack else [p for p in self.scene.panels if p.place == first.place]
+            last = min(column, key=lambda panel: abs(camera.pixels(panel.points)[:, 1].mean() - y))
+            low, high = sorted((first.storey, last.storey))
+            self.highlighted = [panel for panel in column if low <= panel.storey <= high]
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        bays, self._bays, self._dragged_from = self._bays, [], None
+        bays = self.highlighted if self._pressed else []
+        self._pressed = self._dragged_from = None
+        self._point_at(event.position())
         if bays:
             self._has_just_added = True
             self.bays_chosen.emit(bays)
             self.update()
 
+    def leaveEvent(self, event: QEvent) -> None:
+        if not self._pressed:
+            self._point_at(None)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._has_just_added:
+        if self._has_just_added or self.placing:
             return
         # The first click of the two selected the building, but the device to add is the one selected before.
         self.document.select(self._before_click)
@@ -212,13 +294,17 @@ class Drawing(QWidget):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zooms about the pointer, and never out beyond the whole."""
         zoom = min(max(self._zoom * 1.25 ** (event.angleDelta().y() / 120), 1.0), 50.0)
-        pointer = np.array([event.position().x(), event.position().y()])
+        pointer = _pixel(event.position())
         self._shift = (pointer - zoom / self._zoom * (pointer - self._shift)) * (zoom > 1)
         self._zoom = zoom
         self.update()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.menu_wanted.emit(*self.hit(QPointF(event.pos())), event.globalPos())
+
+
+def _pixel(point: QPointF) -> np.ndarray:
+    return np.array([point.x(), point.y()])
 
 
 def _moves_view(event: QMouseEvent) -> bool:

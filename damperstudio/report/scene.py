@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from damperstudio.language import joined, message
 from damperstudio.model.buildings import Building
 from damperstudio.model.dampers import Damper, StoreyDamper
 from damperstudio.model.site import across
+from damperstudio.model.units import DEFAULT_UNITS, UnitSystem
 from damperstudio.report.bodies import Body, FrameBlock, PlanBlock, Stick
 from damperstudio.report.imported_body import ImportedBody
 from damperstudio.report.page import HINGES, Pose
@@ -27,33 +29,47 @@ def orbit(azimuth: float, altitude: float) -> np.ndarray:
     return np.array([[cosine, sine, 0], [sine * rise, -cosine * rise, -level]])
 
 
-VIEWS = {
-    "3D": orbit(AZIMUTH, ALTITUDE),
-    "Elevation x": np.array([[1.0, 0, 0], [0, 0, -1.0]]),
-    "Elevation y": np.array([[0, 1.0, 0], [0, 0, -1.0]]),
-    "Plan": np.array([[1.0, 0, 0], [0, -1.0, 0]]),
+VIEWS: dict[str, np.ndarray] = {
+    message("3D"): orbit(AZIMUTH, ALTITUDE),
+    message("Elevation x"): np.array([[1.0, 0, 0], [0, 0, -1.0]]),
+    message("Elevation y"): np.array([[0, 1.0, 0], [0, 0, -1.0]]),
+    message("Plan"): np.array([[1.0, 0, 0], [0, -1.0, 0]]),
 }
 
 
 def views_of(buildings: Sequence[Building]) -> list[str]:
     """Those that show the whole model."""
-    return list(VIEWS) if any(building.is_spatial for building in buildings) else ["Elevation x"]
+    return list(VIEWS) if any(building.is_spatial for building in buildings) else [message("Elevation x")]
 
 
 def part_views(buildings: Sequence[Building]) -> dict[str, tuple[Building, str]]:
     """Those that show a part of one building: by title, that building and its own name for the view."""
     return {
-        f"{building.name}: " * (len(buildings) > 1) + name: (building, name)
+        joined(": ", [building.name, name]) if len(buildings) > 1 else name: (building, name)
         for building in buildings
         for name in BODIES[building.kind].own_views(building)
     }
 
 
+def prepare_scenes(buildings: Sequence[Building]) -> None:
+    """Does, on any thread, the slow work that the first drawing of a large imported building would have to do."""
+    build_scene(buildings, [], message("3D"))
+
+
 def build_scene(
-    buildings: Sequence[Building], dampers: Sequence[Damper], view: str, pose: Pose | None = None, reach: float = 1.0
+    buildings: Sequence[Building],
+    dampers: Sequence[Damper],
+    view: str,
+    pose: Pose | None = None,
+    reach: float = 1.0,
+    units: UnitSystem = DEFAULT_UNITS,
+    placing: bool = False,
 ) -> Scene:
-    """`pose` bends the buildings, scaled so that a motion of `reach` is a large, visible sway."""
-    scene = Scene(_SWAY * max((float(building.each("height").sum()) for building in buildings), default=0))
+    """`pose` bends the buildings, scaled so that a motion of `reach` is a large, visible sway.
+
+    The dimensions are in `units`. Only a scene for `placing` has its `stacks`.
+    """
+    scene = Scene(_SWAY * max((float(building.each("height").sum()) for building in buildings), default=0), units=units)
     scene.storey_height = min((float(building.each("height").min()) for building in buildings), default=1.0)
     if view in VIEWS:
         scene.projection = VIEWS[view]
@@ -69,13 +85,34 @@ def build_scene(
                 motion[index, 1:] = np.multiply(values, scene.margin / reach)
         body = bodies[building.name] = BODIES[building.kind](building, own, motion)
         _make_room(body, [other for other in bodies.values() if other is not body], scene.margin)
+    for name, body in bodies.items():
+        body.free_sides = _free_sides(body, list(bodies.values()), scene)
         body.draw(scene, view)
-        if len(hinges := (pose or {}).get((building.name, HINGES), np.zeros((0, 3)))):
+        scene.stacks += body.stacks(view) if placing else []
+        if len(hinges := (pose or {}).get((name, HINGES), np.zeros((0, 3)))):
             scene.hinges.append(body.placed(hinges[body.shows(hinges, view)]))
     for damper in dampers:
         if isinstance(damper, StoreyDamper) and damper.to_building in bodies and damper.building in bodies:
             scene.devices += _links(damper, bodies[damper.building], bodies[damper.to_building])
+    if scene.is_plan:
+        scene.margin /= 4
     return scene
+
+
+def _free_sides(body: Body, bodies: list[Body], scene: Scene) -> set[tuple[int, int]]:
+    """The directions on the page in which it has no neighbour. Of two that end together, the taller has the side."""
+
+    def reach(each: Body, side: tuple[int, int]) -> float:
+        towards = side @ scene.projection[:, :2]
+        return round(float(towards @ each.centre + np.abs(towards) @ each.half), 3)
+
+    def blocks(other: Body, side: tuple[int, int]) -> bool:
+        one, opposite = (side[1], side[0]), (-side[1], -side[0])
+        apart = min(reach(body, one) + reach(other, opposite), reach(body, opposite) + reach(other, one)) < 0
+        mine, theirs = ((reach(each, side), each.levels[-1], each.name) for each in (body, other))
+        return theirs > mine and not apart
+
+    return {side for side in ((1, 0), (-1, 0), (0, 1), (0, -1)) if not any(blocks(other, side) for other in bodies)}
 
 
 def _make_room(body: Body, others: list[Body], margin: float) -> None:
