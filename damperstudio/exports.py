@@ -1,5 +1,6 @@
 """Writes a project out as what a file's ending asks for. A failure leaves any old file whole."""
 
+from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
 from damperstudio.model.package_studies import Sources, package_studies
 from damperstudio.model.project import Project
+from damperstudio.model.result import Result
 from damperstudio.model.studies.base import Study
 from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.studies.schedule import ScheduleStudy
@@ -23,6 +25,8 @@ from damperstudio.report.package import package
 
 _ENDINGS = (".toml", ".py", ".e2k", ".s2k", ".xlsx", ".csv", ".pdf", ".docx")
 FOR_ONE_STUDY = (".py", ".e2k", ".s2k", ".csv")
+# Results that were last found for an export, so that a preview, the PDF and the workbook need not each find them.
+_recent: deque[Result] = deque(maxlen=4)
 
 
 def write(
@@ -109,7 +113,11 @@ def _bring_up_to_date(project: Project, names: tuple[str, ...], control: Control
     for done, name in enumerate(wanting):
         control.report(done, len(wanting))
         control.announce(message('Running "{name}"', name=name))
-        project.results[name] = run_study(project.model, name, control.quiet())
+        inputs = project.model.inputs_of(name)
+        known = next((result for result in tuple(_recent) if result.inputs == inputs), None)
+        project.results[name] = known or run_study(project.model, name, control.quiet())
+        if not (known or project.results[name].histories):
+            _recent.append(project.results[name])
 
 
 def _complete(project: Project, control: Control) -> tuple[Project, Sources | None]:

@@ -15,6 +15,8 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from damperstudio.bundle import RESOURCES
 
 LANGUAGES = {"en": "English", "ko": "한국어"}
@@ -102,7 +104,7 @@ def to_plain(words: object) -> Any:
     if isinstance(words, int | float):
         return words if type(words) in (int, bool) else float(words)
     if not isinstance(text := str(words), Message):
-        return words.item() if hasattr(words, "item") and getattr(words, "size", 0) == 1 else text
+        return words.item() if isinstance(words, np.generic) else text
     return [text.template, {name: to_plain(value) for name, value in text.values.items()}]
 
 

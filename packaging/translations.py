@@ -15,6 +15,8 @@ from pathlib import Path
 
 import polib
 
+from damperstudio.bundle import examples
+
 ROOT = Path(__file__).resolve().parents[1]
 SOURCE, FOLDER = ROOT / "damperstudio", ROOT / "resources" / "languages" / "ko"
 # By catalogue, where its modules are. A module goes to the first that has it.
@@ -35,7 +37,7 @@ CATALOGUES = {
     "window": ("gui",),
 }
 # The command line is in English, and the others write for programs.
-ENGLISH = ("cli.py", "language.py", "engine/accelerated", "io/opensees")
+ENGLISH = ("cli.py", "language.py", "engine/accelerated", "engine/materials", "io/opensees")
 # A literal on a line with this comment is not for a reader: it is a file's own word, a pattern or a format.
 NOT_SHOWN = "# not shown"
 _MARKS = ("tr", "message")
@@ -44,7 +46,7 @@ _SPECS = (
     *("Nested", "PartList", "SeriesSpec", "Products", "SectionName"),
 )
 _PROSE = re.compile(
-    r"(?<![\w\\])(?:[A-Za-z][a-z]+,? (?:[A-Za-z]|\{\})|(?:\{\}|[A-Z]+|\d),? [a-z]{2})|^[A-Z][a-z]{2,}\b"
+    r"(?<![\w\\])(?:[A-Za-z][a-z]+,? (?:[A-Za-z]|\{\})|(?:\{\}|[A-Z]+|\d),? [a-z]{2})|^(?!Ctrl|Shift\+)[A-Z][a-z]{2,}\b"
 )
 
 
@@ -129,6 +131,7 @@ def faults(names: list[str], update: bool = False) -> Iterator[str]:
     for name in names:
         modules = [scanned(path) for path in sorted(SOURCE.rglob("*.py")) if catalogue_of(path) == name]
         templates = dict.fromkeys(template for own, _ in modules for template in own)
+        templates |= dict.fromkeys(words for each in examples() for words in each[:2] if name == "window")
         own = {entry.msgid: entry.msgstr for entry in books.get(name, ()) if entry.translated()}
         if update:
             book = polib.POFile(wrapwidth=0)

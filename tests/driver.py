@@ -17,14 +17,15 @@ class Driver:
 
     @property
     def headline(self):
-        return self.window.results.headline.text().replace("\u00a0", " ")
+        results = self.window.results
+        return "\n".join(filter(None, (results.headline.text(), results.details.text()))).replace("\u00a0", " ")
 
     def open(self, project):
         self.document.open(project, None)
         self.settle()
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: not self.window.runner.busy and self.window.results.settled, timeout=PATIENCE_MS)
+        self.qtbot.waitUntil(lambda: self.window.settled, timeout=PATIENCE_MS)
         self.qtbot.wait(1)
 
     def menu(self, name):
@@ -37,8 +38,13 @@ class Driver:
         (button,) = (b for b in buttons if b.isVisible() and b.text().replace("&", "").startswith(text))
         self.qtbot.mouseClick(button, LEFT)
 
+    def explore(self):
+        if self.window.guide.number:
+            self.qtbot.mouseClick(self.window.guide.strip.explore, LEFT)
+
     def select(self, table, name):
         tree = self.window.tree
+        self.explore()
         tree.scrollToItem(tree.rows[table, name])
         self.qtbot.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(tree.rows[table, name]).center())
         assert self.document.selection == (table, name)

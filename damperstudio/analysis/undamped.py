@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from damperstudio.analysis.equivalent import linearised
+from damperstudio.engine.assembly import assemble
 from damperstudio.engine.system import System
+from damperstudio.model.buildings import Building
 from damperstudio.model.result import Tree
 
 # Modes whose frequencies differ by less than this share are one repeated mode.
@@ -39,6 +42,11 @@ def undamped_modes(system: System) -> Tree:
     if len(energies) > 1:
         numbers["building"] = np.array(list(energies))[np.argmax(list(energies.values()), axis=0)].tolist()
     return numbers
+
+
+def bare_modes(building: Building) -> Tree:
+    """`undamped_modes` of one building with no dampers, before it yields."""
+    return undamped_modes(linearised(assemble((building,), ()), 1, 1, elastic_storeys=True))
 
 
 def static_links(system: System) -> np.ndarray:

@@ -15,10 +15,12 @@ from damperstudio.gui.document import Document
 from damperstudio.gui.widgets import choose, show_error
 from damperstudio.gui.worker import Job, Outcome, Worker
 from damperstudio.io.files import write_text
+from damperstudio.language import local, message, tr
 from damperstudio.model.errors import InputError
 from damperstudio.model.project import Project, Stamp
 
 _AFTER_MS = 5000
+_RECOVER, _DISCARD = message("Recover"), message("Discard")
 
 
 class Autosave(QObject):
@@ -69,7 +71,7 @@ class Autosave(QObject):
 
     def _on_end(self, _: Job, outcome: Outcome) -> None:
         if outcome.error:
-            self.failed.emit(f"Autosave failed: {outcome.error}")
+            self.failed.emit(tr("Autosave failed: {error}", error=outcome.error))
 
     def close(self) -> None:
         """The window is closing in good order, so there is nothing to recover."""
@@ -95,24 +97,26 @@ class Autosave(QObject):
         with suppress(OSError, ValueError):
             note = json.loads(copy.with_suffix(".json").read_text(encoding="utf-8"))
         when = datetime.fromtimestamp(_changed(copy)).isoformat(" ", "minutes")
-        name = note.get("name", "a project")
-        question = f'Damper Studio did not close properly. It has unsaved work on "{name}", from {when}.'
-        answer = choose(
-            self.window, "Recover unsaved work", f"{question}\n\nCancel asks again next time.", ("Recover", "Discard")
+        question = tr(
+            'Damper Studio did not close properly. It has unsaved work on "{name}", from {when}.\n\n'
+            "Cancel asks again next time.",
+            name=note.get("name", "?"),
+            when=when,
         )
-        if answer == "Recover":
+        answer = choose(self.window, tr("Recover unsaved work"), question, (_RECOVER, _DISCARD))
+        if answer == _RECOVER:
             try:
                 project = api.load(copy)
                 project.origin = Stamp(*note["origin"]) if note.get("origin") else None
                 source = Path(note["source"]) if note.get("source") else None
                 self._write(project, source)
             except (InputError, OSError) as error:
-                show_error(self.window, "Cannot recover", str(error))
+                show_error(self.window, tr("Cannot recover"), local(error))
                 return False
             self.document.open(project, source, unsaved=True)
         if answer:
             _remove(copy)
-        return answer == "Recover"
+        return answer == _RECOVER
 
 
 def _lock_of(copy: Path) -> QLockFile:

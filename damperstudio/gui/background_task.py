@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
 from damperstudio.engine.control import Control
 from damperstudio.gui.widgets import button, label
 from damperstudio.gui.worker import Job, Outcome, Worker
+from damperstudio.language import local, tr
 
 # Most tasks end sooner than this, with no dialog.
 _QUIET_MS = 400
@@ -46,12 +47,12 @@ class _Progress(QDialog):
         layout.addWidget(self.words)
         layout.addWidget(self.bar)
         if stoppable:
-            layout.addWidget(button("Cancel", self.reject), alignment=Qt.AlignmentFlag.AlignRight)
+            layout.addWidget(button(tr("Cancel"), self.reject), alignment=Qt.AlignmentFlag.AlignRight)
 
     def reject(self) -> None:
         if self._stoppable and self.job:
             self.job.control.stop()
-            self.words.setText("Stopping…")
+            self.words.setText(tr("Stopping…"))
 
     def on_progress(self, job: Job, done: int, total: int, _: object) -> None:
         if job is self.job:
@@ -60,7 +61,7 @@ class _Progress(QDialog):
 
     def on_note(self, job: Job, note: str) -> None:
         if job is self.job:
-            self.words.setText(note)
+            self.words.setText(local(note))
 
     def on_end(self, _: Job, outcome: Outcome) -> None:
         self.outcome = outcome

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from damperstudio.api import PROJECT_SUFFIX
+from damperstudio.language import tr
 from damperstudio.model import edits
 from damperstudio.model.basis import BASIS
 from damperstudio.model.current_scheme import current_scheme, runs_scheme
@@ -24,7 +25,7 @@ PROJECT = Ref("project", "")
 
 
 class Document(QObject):
-    """`study` is the one whose result is shown. It stays while a damper or a building is selected."""
+    """`study` is the one whose result is shown, if any. It stays while a damper or a building is selected."""
 
     opened = Signal()
     model_changed = Signal()
@@ -96,6 +97,11 @@ class Document(QObject):
         return current_scheme(self.model)
 
     @property
+    def current_scheme(self) -> str:
+        """The one in the toolbar: the proposed scheme, or with no basis that of the shown study."""
+        return current_scheme(self.model) if self.model.basis else self.study_scheme
+
+    @property
     def study_runs_scheme(self) -> bool:
         return self.study is not None and runs_scheme(self.model.study(self.study))
 
@@ -133,6 +139,12 @@ class Document(QObject):
             self._place_selection(ref)
             self.selection_changed.emit()
 
+    def show(self, selection: Ref, study: str | None) -> None:
+        """Selects an item, and shows this study or none."""
+        selection = PROJECT if selection.table == "study" and selection.name != study else selection
+        self.selection, self.study = selection, study
+        self.selection_changed.emit()
+
     def edit(self, text: str, model: Model, select: Ref | None = None, gesture: object = None) -> None:
         """Make `model` the model, as one step of undo. Edits in a row with the same `gesture` are one step."""
         if model != self.model:
@@ -146,20 +158,23 @@ class Document(QObject):
         if "name" in changes:
             self.rename(ref, changes["name"])
         elif ref == PROJECT:
-            self.edit("Edit project", edits.with_job(self.model, **changes))
+            self.edit(tr("Edit project"), edits.with_job(self.model, **changes))
         elif "exponent" in changes:
-            self.edit(f"Edit {ref.name}", with_exponent(self.model, ref, changes, self.units), gesture=gesture)
+            self.edit(
+                tr("Edit {name}", name=ref.name), with_exponent(self.model, ref, changes, self.units), gesture=gesture
+            )
         else:
-            self.edit(f"Edit {ref.name or 'basis'}", edits.update(self.model, ref, **changes), gesture=gesture)
+            text = tr("Edit {name}", name=ref.name) if ref.name else tr("Edit basis")
+            self.edit(text, edits.update(self.model, ref, **changes), gesture=gesture)
 
     def rename(self, ref: Ref, name: str) -> None:
         if ref == PROJECT:
-            self.edit("Rename project", self.model.edited(name=name))
+            self.edit(tr("Rename project"), self.model.edited(name=name))
             return
         model = edits.rename(self.model, ref, name)
         if ref.table == "study" and ref.name in self._results:
             self._results[name] = self._results[ref.name]
-        self.edit(f"Rename {ref.name}", model, Ref(ref.table, name))
+        self.edit(tr("Rename {name}", name=ref.name), model, Ref(ref.table, name))
 
     @property
     def study_for_schemes(self) -> str | None:
@@ -180,20 +195,28 @@ class Document(QObject):
     def show_scheme(self, scheme: str) -> None:
         """Have the shown study run this scheme. One that follows the basis does so by making it the proposed one."""
         follows = not (self.study and self.study_runs_scheme and self.model.study(self.study).scheme)
-        if self.model.basis and follows and scheme != self.study_scheme:
-            self.edit(f"Propose {scheme}", edits.update(self.model, BASIS, scheme=scheme))
+        if self.model.basis and follows:
+            self.make_current(scheme)
         elif self.study and self.study_runs_scheme and scheme != self.study_scheme:
             model = edits.update(self.model, Ref("study", self.study), scheme=scheme)
             elsewhere = self.selection.table in ("scheme", "damper") and self.scheme != scheme
             dampers = model.study(self.study).dampers_in(model)
             follow = dampers[0].ref if dampers else Ref("study", self.study)
-            self.edit(f"Show {scheme}", model, follow if elsewhere else None)
+            self.edit(tr("Show {name}", name=scheme), model, follow if elsewhere else None)
+
+    def make_current(self, scheme: str) -> None:
+        """What the toolbar's list does."""
+        if not self.model.basis:
+            self.show_scheme(scheme)
+        elif scheme != self.current_scheme:
+            self.edit(tr("Propose {name}", name=scheme), edits.update(self.model, BASIS, scheme=scheme))
 
     def restore(self, model: Model, selection: Ref) -> None:
         """For undo commands."""
+        shows_none = self.study is None and bool(self.model.studies)
         self.model = model
         self._place_selection(selection if self._exists(selection) else PROJECT)
-        if self.study not in model.names("study"):
+        if self.study not in model.names("study") and not shows_none:
             self.study = next(iter(model.names("study")), None)
         self.model_changed.emit()
 

@@ -193,7 +193,7 @@ class Drawing(QWidget):
                 colours,
                 colours.colour(colour),
                 document.selection,
-                sizes=self.sizes,
+                sizes=Sizes() if self.placing else self.sizes,
                 demands=self.demands,
                 under_devices=lambda sight: self._bays.paint(
                     painter, camera, sight, colours, self._stack, self.highlighted

@@ -9,13 +9,14 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from damperstudio import log
 from damperstudio.gui.widgets import show_error
+from damperstudio.language import tr
 
 if TYPE_CHECKING:
     from damperstudio.gui.window import MainWindow
 
 
 class _Catcher(QObject):
-    caught = Signal(str)
+    caught = Signal(object)
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
@@ -32,8 +33,10 @@ class _Catcher(QObject):
     def _show(self, words: str) -> None:
         if not self._showing:
             self._showing = True
-            text = f"There was {words}\n\nYour project is still open. Save it, under a new name to be safe."
-            show_error(self.window, "Unexpected error", text).finished.connect(self._on_closed)
+            text = tr(
+                "There was {fault}\n\nYour project is still open. Save it, under a new name to be safe.", fault=words
+            )
+            show_error(self.window, tr("Unexpected error"), text).finished.connect(self._on_closed)
         if self.window.document.is_open:
             self.window.autosave.save()
 

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from damperstudio.engine.control import Control
 from damperstudio.gui.document import Document
 from damperstudio.gui.storage import Storage
-from damperstudio.gui.widgets import choose, open_dialog, show_error
+from damperstudio.gui.widgets import choose, open_dialog, show_error, with_lines
+from damperstudio.language import local, message, tr
 from damperstudio.model import edits
 from damperstudio.model.errors import InputError, MissingSections, Ref
 from damperstudio.model.imported.source import MODEL_ENDINGS
@@ -18,9 +19,9 @@ from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
 from damperstudio.model.records import Record
+from damperstudio.report.scene import prepare_scenes
 
-_NEW, _ADD = "Start a new project", "Add as a building"
-_MOST_LINES = 25
+_NEW, _ADD = message("Start a new project"), message("Add as a building")
 
 
 class Importer:
@@ -29,19 +30,22 @@ class Importer:
 
     def choose_file(self) -> None:
         patterns = " ".join(f"*{ending}" for ending in MODEL_ENDINGS)
-        kinds = f"ETABS and SAP2000 text models ({patterns});;All files (*)"
-        if chosen := QFileDialog.getOpenFileName(self.window, "Import", str(self.storage.folder()), kinds)[0]:
+        kinds = tr("ETABS and SAP2000 text models ({patterns});;All files (*)", patterns=patterns)
+        if chosen := QFileDialog.getOpenFileName(self.window, tr("Import"), str(self.storage.folder()), kinds)[0]:
             self.import_path(Path(chosen))
 
-    def choose_folder(self) -> None:
-        """Adds every pair of records in a folder, for a scaling to choose from."""
-        if chosen := QFileDialog.getExistingDirectory(self.window, "Pairs of records", str(self.storage.folder())):
+    def choose_folder(self, select: Ref | None = None) -> bool:
+        """Adds every pair of records in a folder, for a scaling to choose from. Returns whether it did."""
+        if chosen := QFileDialog.getExistingDirectory(self.window, tr("Pairs of records"), str(self.storage.folder())):
             model = self.document.model
             if records := self.storage.attempt("read", Path(chosen), partial(_pairs, Path(chosen), model)).value:
                 try:
-                    self.document.edit("Import records", edits.add(model, *records), records[0].ref)
+                    self.document.edit(tr("Import records"), edits.add(model, *records), select or records[0].ref)
                 except InputError as error:
-                    show_error(self.window, "Import records", str(error))
+                    show_error(self.window, tr("Import records"), local(error))
+                else:
+                    return True
+        return False
 
     def import_path(self, path: Path) -> None:
         document, model = self.document, self.document.model
@@ -49,27 +53,25 @@ class Importer:
         revised = next((each for each in imported if each.ref == document.selection), next(iter(imported), None))
         answer: str | None = _NEW
         if document.is_open:
-            options = (*([f'Revise "{revised.name}"'] if revised else []), _NEW, _ADD)
-            words = (
-                f"What is {path.name} for?"
-                + "\n\nA revision keeps the dampers whose points are still there." * bool(revised)
-            )
-            answer = choose(self.window, "Import", words, options)
+            options = (*([message('Revise "{name}"', name=revised.name)] if revised else []), _NEW, _ADD)
+            words = [tr("What is {name} for?", name=path.name)]
+            words += [tr("A revision keeps the dampers whose points are still there.")] * bool(revised)
+            answer = choose(self.window, tr("Import"), "\n\n".join(words), options)
         if answer == _NEW and self.storage.may_discard():
             self._read(path, partial(_as_project, path), self._open, {})
         elif answer == _ADD:
-            name = free_name(path.stem.strip() or "Building", model.names("building"))
+            name = free_name(path.stem.strip() or tr("Building"), model.names("building"))
             self._read(
                 path,
                 partial(_added, model, name, path),
-                partial(self._edit, "Import building", Ref("building", name)),
+                partial(self._edit, tr("Import building"), Ref("building", name)),
                 {},
             )
         elif answer not in (None, _NEW) and revised:
             self._read(
                 path,
                 partial(_revised, model, revised.name, path),
-                partial(self._edit, "Revise building", revised.ref),
+                partial(self._edit, tr("Revise building"), revised.ref),
                 {},
             )
 
@@ -96,13 +98,8 @@ class Importer:
 
     def _edit(self, text: str, building: Ref, outcome: tuple[Model, list[str]]) -> None:
         model, changes = outcome
-        if changes:
-            lines = [
-                *changes[:_MOST_LINES],
-                *[f"… and {len(changes) - _MOST_LINES} more."] * (len(changes) > _MOST_LINES),
-            ]
-            if not choose(self.window, text, "\n".join(["With this file:", "", *lines]), ("Go on",)):
-                return
+        if changes and not choose(self.window, text, with_lines(tr("With this file:"), changes), (message("Go on"),)):
+            return
         self.document.edit(text, model, building)
 
 
@@ -118,13 +115,17 @@ def _pairs(folder: Path, model: Model, control: Control) -> list[Record]:
 def _as_project(path: Path, sections: dict[str, str], control: Control) -> Model:
     from damperstudio.io.buildings.importing import imported_model
 
-    return imported_model(path, sections, control)
+    model = imported_model(path, sections, control)
+    prepare_scenes(model.buildings)
+    return model
 
 
 def _added(model: Model, name: str, path: Path, sections: dict[str, str], control: Control) -> tuple[Model, list[str]]:
     from damperstudio.io.buildings.importing import new_building, with_building
 
-    return with_building(model, new_building(path, name, sections, control)), []
+    building = new_building(path, name, sections, control)
+    prepare_scenes([building])
+    return with_building(model, building), []
 
 
 def _revised(
@@ -132,4 +133,6 @@ def _revised(
 ) -> tuple[Model, list[str]]:
     from damperstudio.io.buildings.importing import reimported
 
-    return reimported(model, name, path, sections, control)
+    revised, changes = reimported(model, name, path, sections, control)
+    prepare_scenes(revised.buildings)
+    return revised, changes

@@ -4,14 +4,16 @@ import re
 from itertools import product, starmap
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QTextCursor, QTextTable
+from PySide6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QTextBrowser, QVBoxLayout, QWidget
 
 from damperstudio.bundle import MANUAL
 from damperstudio.gui import theme
 from damperstudio.gui.widgets import button
+from damperstudio.language import language, tr
 
 _CONTENTS = "README.md"
+_PICTURE, _PICTURE_WIDTH = "\ufffc", 900  # the character that stands for one; pixels
 
 
 def anchor(heading: str) -> str:
@@ -22,16 +24,20 @@ def anchor(heading: str) -> str:
 class Manual(QWidget):
     def __init__(self, window: QWidget) -> None:
         super().__init__(window, Qt.WindowType.Window)
-        self.setWindowTitle("Manual")
-        self.resize(820, min(700, window.height()))
+        self.setWindowTitle(tr("Manual"))
+        self.resize(990, min(700, window.height()))
         self._trail: list[str] = []
         self.browser = QTextBrowser(openLinks=False, searchPaths=[str(MANUAL)])
         self.browser.document().setDocumentMargin(18)
         self.browser.anchorClicked.connect(self._follow)
-        self.search = QLineEdit(placeholderText="Search the manual")
+        self.search = QLineEdit(placeholderText=tr("Search the manual"))
         self.search.returnPressed.connect(self._find)
         top = QHBoxLayout()
-        for widget in (button("Back", self._back), button("Contents", lambda: self.show_page(_CONTENTS)), self.search):
+        for widget in (
+            button(tr("Back"), self._back),
+            button(tr("Contents"), lambda: self.show_page(_CONTENTS)),
+            self.search,
+        ):
             top.addWidget(widget)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
@@ -42,10 +48,13 @@ class Manual(QWidget):
         return self._trail[-1].partition("#")[0]
 
     def show_page(self, target: str) -> None:
-        """Such as "studies.md#history"."""
+        """Such as "studies.md#history". A page is in the window's language, if it has been translated."""
+        if (MANUAL / (translated := target.replace(".md", f".{language()}.md"))).is_file():
+            target = translated
         self._trail.append(target)
         self.browser.setMarkdown((MANUAL / self.page).read_text(encoding="utf-8"))
         self._style_tables()
+        self._fit_pictures()
         self.show()
         self.raise_()
         block, wanted = self.browser.document().begin(), target.partition("#")[2]
@@ -75,6 +84,20 @@ class Manual(QWidget):
                     ruled.setBottomBorderStyle(look.BorderStyle.BorderStyle_Solid)
                     ruled.setBottomBorderBrush(QColor(theme.current().rule))
                     cell.setFormat(ruled)
+
+    def _fit_pictures(self) -> None:
+        document = self.browser.document()
+        cursor = document.find(_PICTURE)
+        while not cursor.isNull():
+            if (look := cursor.charFormat().toImageFormat()).isValid():
+                picture = QImage(str(MANUAL / look.name()))
+                picture = picture.scaledToWidth(
+                    round(_PICTURE_WIDTH * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
+                )
+                document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(look.name()), picture)
+                look.setWidth(_PICTURE_WIDTH)
+                cursor.setCharFormat(look)
+            cursor = document.find(_PICTURE, cursor)
 
     def _follow(self, link: QUrl) -> None:
         name = link.path() or self.page

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from damperstudio.gui import theme
 from damperstudio.gui.document import Document
 from damperstudio.gui.runner import Runner
+from damperstudio.language import local
 from damperstudio.model.errors import Ref
 
 
@@ -36,7 +37,7 @@ class Messages(QListWidget):
         self.clear()
         for item, text, failed in messages:
             look = ("circle-xmark", self._theme.error) if failed else ("triangle-exclamation", self._theme.warning)
-            self.addItem(QListWidgetItem(theme.icon(*look), f"{item}: {text}"))
+            self.addItem(QListWidgetItem(theme.icon(*look), f"{local(item)}: {local(text)}"))
         self.counted.emit(len(messages))
 
     def _go_to(self, row: QListWidgetItem) -> None:

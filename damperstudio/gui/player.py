@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from damperstudio.gui import theme
 from damperstudio.gui.widgets import configured, label
+from damperstudio.language import tr
 from damperstudio.report.page import Animation
 
 _STEPS = 2000
@@ -23,10 +24,10 @@ class Player(QWidget):
         self.animation: Animation | None = None
         self.position = 0.0
         self._last_frame = 0.0
-        self.button = configured(QToolButton(), checkable=True, autoRaise=True, toolTip="Play or pause")
+        self.button = configured(QToolButton(), checkable=True, autoRaise=True, toolTip=tr("Play or pause"))
         self.slider = configured(QSlider(Qt.Orientation.Horizontal), maximum=_STEPS)
         self.clock = label(muted=True)
-        self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("Mode 10"))
+        self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("000.00 s"))
         self._timer = QTimer(self, interval=_FRAME_MS)
         self._timer.timeout.connect(self._advance)
         self.button.toggled.connect(self._on_toggle)

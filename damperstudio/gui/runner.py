@@ -12,6 +12,7 @@ from damperstudio.bundle import EXAMPLES
 from damperstudio.engine.control import Control
 from damperstudio.gui.document import Document
 from damperstudio.gui.worker import Job, Outcome, Worker
+from damperstudio.language import message
 from damperstudio.model.errors import AnalysisError, Ref, StudioError
 from damperstudio.model.model import Model
 from damperstudio.model.quantities import registry
@@ -21,6 +22,7 @@ from damperstudio.model.result import Result
 _LONGEST_LIVE_S = 1.5
 # An overtaken run gets this long to end. Stopping it at once would starve the plots during a drag.
 _GRACE_MS = 120
+NOT_RUN = message("not run")
 
 
 @dataclass
@@ -74,7 +76,7 @@ class Runner(QObject):
         if study in self.failures:
             return "failed"
         if self.document.result(study) is None:
-            return "not run"
+            return NOT_RUN
         return "ok" if self.document.is_current(study) else "stale"
 
     def waits_for_run(self, study: str) -> bool:
@@ -103,7 +105,7 @@ class Runner(QObject):
         self._waiting.clear()
         run = self.current
         if run and run.inputs.studies[0].keeps_best and run.done and not run.job.control.finish_early:
-            run.job.control.finish_early, run.note = True, "Verifying the best design so far"
+            run.job.control.finish_early, run.note = True, message("Verifying the best design so far")
         else:
             self._abandon()
         self.state_changed.emit()
@@ -158,7 +160,7 @@ class Runner(QObject):
         study, model = self.document.study, self.document.model
         if not self.live or study is None or self.waits_for_run(study) or model.study(study).lacks(model):
             return None
-        return study if self.status(study) in ("not run", "stale") else None
+        return study if self.status(study) in (NOT_RUN, "stale") else None
 
     def _start_next(self) -> None:
         model = self.document.model

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import cast
 
 from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from damperstudio import api, log
@@ -16,29 +17,32 @@ from damperstudio.gui.background_task import run_in_background
 from damperstudio.gui.document import Document
 from damperstudio.gui.widgets import ask, ask_save_path, choose, open_dialog, show_error
 from damperstudio.gui.worker import Outcome, Worker
+from damperstudio.language import local, message, tr
 from damperstudio.model import edits, starters
 from damperstudio.model.buildings import Building
 from damperstudio.model.errors import ChangedElsewhere, StudioError
 from damperstudio.model.imported.source import MODEL_ENDINGS
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
+from damperstudio.report.scene import prepare_scenes
 
 _MOST_RECENT = 8
 # For each ending: its entry in the File menu, and the kind of file.
 EXPORTS = {
-    ".pdf": ("Write re&port…", "Report"),
-    ".docx": ("Write report for Word…", "Word document"),
-    ".xlsx": ("Export &workbook…", "Workbook"),
-    ".csv": ("Export &history as CSV…", "CSV table"),
-    ".toml": ("&Export model as text…", "Model as text"),
-    ".e2k": ("Export to ETABS or SAP2000, with the dampers…", "Model with links"),
-    ".py": ("Export to OpenSees…", "OpenSeesPy script"),
+    ".pdf": (message("Write re&port…"), message("Report")),
+    ".docx": (message("Write report for Word…"), message("Word document")),
+    ".xlsx": (message("Export &workbook…"), message("Workbook")),
+    ".csv": (message("Export &history as CSV…"), message("CSV table")),
+    ".toml": (message("&Export model as text…"), message("Model as text")),
+    ".e2k": (message("Export to ETABS or SAP2000, with the dampers…"), message("Model with links")),
+    ".py": (message("Export to OpenSees…"), message("OpenSeesPy script")),
 }
+_SAVE_AS, _OVERWRITE = message("Save as…"), message("Overwrite")
 
 
 class Storage(QObject):
     recent_changed = Signal()
-    exported = Signal(str)
+    exported = Signal(object)  # the path
     import_wanted = Signal(object)  # the path of an ETABS or SAP2000 model
 
     def __init__(self, window: QWidget, document: Document, settings: QSettings) -> None:
@@ -55,29 +59,37 @@ class Storage(QObject):
         if not self.document.modified:
             return True
         buttons = QMessageBox.StandardButton
-        question = f'Save the changes to "{self.document.model.name}"?'
-        answer = ask(self.window, "Unsaved changes", question, buttons.Save | buttons.Discard | buttons.Cancel)
+        question = tr('Save the changes to "{name}"?', name=self.document.model.name)
+        answer = ask(self.window, tr("Unsaved changes"), question, buttons.Save | buttons.Discard | buttons.Cancel)
         return self.save() if answer == buttons.Save else answer == buttons.Discard
 
     def new(self) -> None:
         from damperstudio.gui.dialogs.building import BuildingDialog
 
-        dialog = BuildingDialog(self.window, "New project", Model(), self.document.units)
+        dialog = BuildingDialog(self.window, tr("New project"), Model(), self.document.units)
         open_dialog(dialog, lambda done: self._start_with(done.building()))
+
+    def new_from_table(self) -> None:
+        from damperstudio.gui.dialogs.storey_table import StoreyTableDialog
+
+        dialog = StoreyTableDialog(self.window, Model(), None, self.document.units)
+        if "\t" in QGuiApplication.clipboard().text():
+            dialog.paste()
+        open_dialog(dialog, lambda done: self._start_with(done.outcome[0].buildings[0]) if done.outcome else None)
 
     def _start_with(self, building: Building) -> None:
         if self.may_discard():
             self.document.open(Project(edits.add(starters.first_model(), building)), None, unsaved=True)
 
     def open(self) -> None:
-        kinds = "Projects and models (*.damper *.toml);;All files (*)"
-        if chosen := QFileDialog.getOpenFileName(self.window, "Open", str(self.folder()), kinds)[0]:
+        kinds = tr("Projects and models (*.damper *.toml);;All files (*)")
+        if chosen := QFileDialog.getOpenFileName(self.window, tr("Open"), str(self.folder()), kinds)[0]:
             self.open_path(Path(chosen))
 
     def open_path(self, path: Path) -> None:
         if path.suffix.lower() in (*MODEL_ENDINGS, ".edb", ".sdb"):
             self.import_wanted.emit(path)
-        elif self.may_discard() and (project := self.attempt("open", path, partial(api.opened, path)).value):
+        elif self.may_discard() and (project := self.attempt("open", path, partial(_opened, path)).value):
             self.document.open(project, path)
             self._remember(path)
 
@@ -85,7 +97,9 @@ class Storage(QObject):
         return self._save_to(self.document.path) if self.document.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = ask_save_path(self.window, "Save project", self._suggestion(api.PROJECT_SUFFIX), "Damper Studio project")
+        path = ask_save_path(
+            self.window, tr("Save project"), self._suggestion(api.PROJECT_SUFFIX), tr("Damper Studio project")
+        )
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path, overwrite: bool = False) -> bool:
@@ -93,9 +107,9 @@ class Storage(QObject):
         project = self.document.project
         error = self.attempt("save", path, lambda _: api.save(project, path, overwrite=overwrite)).error
         if isinstance(error, ChangedElsewhere):
-            question = f"{error}.\n\nSave your work under another name, or overwrite their changes?"
-            answer = choose(self.window, "The file has changed", question, ("Save as…", "Overwrite"))
-            return self._save_to(path, True) if answer == "Overwrite" else answer is not None and self.save_as()
+            question = tr("{error}.\n\nSave your work under another name, or overwrite their changes?", error=error)
+            answer = choose(self.window, tr("The file has changed"), question, (_SAVE_AS, _OVERWRITE))
+            return self._save_to(path, True) if answer == _OVERWRITE else answer is not None and self.save_as()
         if error:
             return False
         self.document.mark_saved(path, project)
@@ -107,11 +121,11 @@ class Storage(QObject):
         from damperstudio import exports
 
         self._commit_typing()
-        kind, suggestion = EXPORTS[suffix][1], self._suggestion(suffix)
+        kind, suggestion = local(EXPORTS[suffix][1]), self._suggestion(suffix)
         if suffix == ".e2k":  # not under the name of the file that it came from
             suffix = next((b.model_file.ending for b in self.document.model.buildings if b.model_file), suffix)
-            suggestion = suggestion.with_name(f"{suggestion.stem} with dampers{suffix}")
-        if not (path := ask_save_path(self.window, "Export", suggestion, kind)):
+            suggestion = suggestion.with_name(tr("{name} with dampers", name=suggestion.stem) + suffix)
+        if not (path := ask_save_path(self.window, tr("Export"), suggestion, kind)):
             return
         project, units = self.document.project, self.document.units
         study = self.document.study if suffix in exports.FOR_ONE_STUDY else None
@@ -123,9 +137,9 @@ class Storage(QObject):
             if result is not before.get(name):
                 self.document.set_result(name, result)
         if outcome.value:
-            show_error(self.window, path.name, "\n".join(outcome.value))
-        elif outcome.value is not None:
-            self.exported.emit(f"Wrote {path}")
+            show_error(self.window, tr("Wrote {path}", path=path.name), "\n\n".join(map(local, outcome.value)))
+        if outcome.value is not None:
+            self.exported.emit(path)
 
     def _commit_typing(self) -> None:
         """A value still being typed counts, though a shortcut does not take the focus from its field."""
@@ -136,11 +150,18 @@ class Storage(QObject):
         self, verb: str, path: Path, work: Callable[[Control], object], expected: type[Exception] = ChangedElsewhere
     ) -> Outcome:
         """In the background. An error is shown, unless it is the `expected` one, which the caller deals with."""
-        title = f"{verb.capitalize()} {path.name}"
+        name = path.name
+        title, refusal = {
+            "open": (tr("Open {name}", name=name), tr("Cannot open {name}", name=name)),
+            "read": (tr("Read {name}", name=name), tr("Cannot read {name}", name=name)),
+            "import": (tr("Import {name}", name=name), tr("Cannot import {name}", name=name)),
+            "save": (tr("Save {name}", name=name), tr("Cannot save {name}", name=name)),
+            "export": (tr("Export {name}", name=name), tr("Cannot export {name}", name=name)),
+        }[verb]
         outcome = run_in_background(self.window, self.worker, title, work, stoppable=verb != "save")
         if outcome.error and not isinstance(outcome.error, expected):
-            words = str(outcome.error) if isinstance(outcome.error, StudioError) else log.record(outcome.error)
-            show_error(self.window, f"Cannot {verb} {path.name}", words)
+            words = outcome.error if isinstance(outcome.error, StudioError) else log.record(outcome.error)
+            show_error(self.window, refusal, local(words))
         return outcome
 
     def folder(self) -> Path:
@@ -157,3 +178,9 @@ class Storage(QObject):
             paths = dict.fromkeys([path.resolve(), *self.recent()])
             self.settings.setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
             self.recent_changed.emit()
+
+
+def _opened(path: Path, control: Control) -> Project:
+    project = api.opened(path, control)
+    prepare_scenes(project.model.buildings)
+    return project

@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
 
 from damperstudio.gui.widgets import button, combo, configured, fill, label
+from damperstudio.language import tr
 from damperstudio.model.units import DEFAULT_UNITS, UnitSystem
 from damperstudio.report.page import Table, cell_text
 from damperstudio.report.text import as_text
@@ -67,7 +68,7 @@ class Tables(QWidget):
         self.chooser.currentIndexChanged.connect(self._show_chosen)
         top = QHBoxLayout()
         top.addWidget(self.chooser, 1)
-        top.addWidget(button("Copy table", self.copy_all))
+        top.addWidget(button(tr("Copy table"), self.copy_all))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
         layout.addLayout(top)

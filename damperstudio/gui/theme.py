@@ -7,9 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from damperstudio.language import message
 from damperstudio.paint.colours import DARK, LIGHT, Theme
 
-THEME_CHOICES = ("System", "Light", "Dark")
+SYSTEM, _LIGHT, _DARK = "System", "Light", "Dark"  # not shown: the settings keep these
+THEME_CHOICES = {SYSTEM: message("System theme"), _LIGHT: message("Light theme"), _DARK: message("Dark theme")}
 
 
 def current() -> Theme:
@@ -18,7 +20,7 @@ def current() -> Theme:
 
 def apply(choice: str) -> None:
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    theme = DARK if choice == "Dark" or (choice == "System" and system_is_dark) else LIGHT
+    theme = DARK if choice == _DARK or (choice == SYSTEM and system_is_dark) else LIGHT
     palette, role = QPalette(QColor(theme.window), QColor(theme.window)), QPalette.ColorRole
     for colour, roles in (
         (theme.base, (role.Base, role.ToolTipBase)),

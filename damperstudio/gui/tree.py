@@ -1,17 +1,25 @@
 """The model tree."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QIcon
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from damperstudio.gui import theme
 from damperstudio.gui.document import PROJECT, Document
-from damperstudio.gui.runner import Runner
+from damperstudio.gui.rules_view import status_look
+from damperstudio.gui.runner import NOT_RUN, Runner
 from damperstudio.gui.widgets import configured, show_error
+from damperstudio.language import known, local, message, tr
 from damperstudio.model.basis import BASIS
 from damperstudio.model.errors import InputError, Ref
+from damperstudio.report.outcome import meets_limits
 
-_GROUPS = {"building": "Buildings", "scheme": "Schemes", "record": "Records", "study": "Studies"}
+_GROUPS = {
+    "building": message("Buildings"),
+    "scheme": message("Schemes"),
+    "record": message("Records"),
+    "study": message("Studies"),
+}
 _ICONS = {
     "project": "folder-open",
     "basis": "scale-balanced",
@@ -76,11 +84,11 @@ class ModelTree(QTreeWidget):
         self.clear()
         self.rows = {PROJECT: _Row(self, PROJECT, model.name)}
         if model.basis:
-            self.rows[BASIS] = _Row(self, BASIS, model.basis.title)
+            self.rows[BASIS] = _Row(self, BASIS, known(model.basis.title))
         for table, title in _GROUPS.items():
             names = model.schemes if table == "scheme" else model.names(table)
             group = self._groups[table] = QTreeWidgetItem(
-                self, [f"{title} ({len(names)})" if len(names) > 3 else title]
+                self, [f"{local(title)} ({len(names)})" if len(names) > 3 else local(title)]
             )
             font = group.font(0)
             font.setBold(True)
@@ -96,25 +104,40 @@ class ModelTree(QTreeWidget):
         self.verticalScrollBar().setValue(scroll)
 
     def _show_statuses(self) -> None:
-        colours = theme.current()
-        tints = {"ok": colours.good, "warning": colours.warning, "stale": colours.warning, "failed": colours.error}
+        in_suite = tr("Studies that name no records run the suite")
         with QSignalBlocker(self):
             for record in self.document.model.records:
                 if row := self.rows.get(record.ref):
-                    row.setText(1, "suite" * record.in_suite)
-                    row.setToolTip(1, "Studies that name no records run the suite" * record.in_suite)
-                    row.setForeground(1, QColor(colours.muted))
+                    row.setText(1, tr("suite") * record.in_suite)
+                    row.setToolTip(1, in_suite * record.in_suite)
+                    row.setForeground(1, QColor(theme.current().muted))
             for study in self.document.model.studies:
                 if row := self.rows.get(study.ref):
-                    status, font = self.runner.status(study.name), row.font(0)
-                    result = self.document.result(study.name) if status == "ok" else None
-                    if warnings := result.warnings if result else []:
-                        status = "warning"
-                    row.setText(1, status)
-                    row.setToolTip(1, "\n".join(warnings[:5]))
-                    row.setForeground(1, QColor(tints.get(status, colours.muted)))
-                    font.setUnderline(study.name == self.document.study)
-                    row.setFont(0, font)
+                    self._show_status(row, study.name)
+
+    def _show_status(self, row: _Row, study: str) -> None:
+        """Of a current result: that it fails its limits, or else that it has warnings, or else that it passes."""
+        colours, status, icon = theme.current(), self.runner.status(study), ""
+        word, colour = {
+            "ok": (tr("ok"), colours.muted),
+            "stale": (tr("stale"), colours.warning),
+            "failed": (tr("failed"), colours.error),
+            "running": (tr("running"), colours.muted),
+            NOT_RUN: (local(NOT_RUN), colours.muted),
+        }[status]
+        result = self.document.result(study) if status == "ok" else None
+        notices = result.notices if result else ()
+        if result and (met := meets_limits(result)) is not None:
+            word, icon, colour = status_look("pass" if met else "fail")
+        if notices and (not icon or met):
+            word, icon, colour = tr("warning"), "", colours.warning
+        row.setText(1, word)
+        row.setIcon(1, theme.icon(icon, colour) if icon else QIcon())
+        row.setToolTip(1, "\n".join(f"{local(notice.item)}: {local(notice.text)}" for notice in notices[:5]))
+        row.setForeground(1, QColor(colour))
+        font = row.font(0)
+        font.setUnderline(study == self.document.study)
+        row.setFont(0, font)
 
     def _on_current(self, row: QTreeWidgetItem | None) -> None:
         if isinstance(row, _Row):
@@ -131,5 +154,5 @@ class ModelTree(QTreeWidget):
         try:
             self.document.rename(ref, name)
         except InputError as error:
-            show_error(self, "Cannot rename", str(error))
+            show_error(self, tr("Cannot rename"), local(error))
         self.refresh()

@@ -8,8 +8,11 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLabel, QLayout, QMessageBox, QPushButton, QWidget
 
+from damperstudio.language import local, tr
+
 Dialog = TypeVar("Dialog", bound=QDialog)
 Widget = TypeVar("Widget", bound=QWidget)
+_MOST_LINES = 20  # in a question
 
 
 def configured(widget: Widget, **properties: object) -> Widget:
@@ -92,14 +95,20 @@ def ask(parent: QWidget, title: str, text: str, buttons: QMessageBox.StandardBut
 
 
 def choose(parent: QWidget, title: str, text: str, options: Sequence[str]) -> str | None:
-    """The option pressed, or None for Cancel. The first is the default."""
+    """The option pressed, or None for Cancel. The first is the default. Options may be messages."""
     box = QMessageBox(QMessageBox.Icon.Question, title, text, QMessageBox.StandardButton.Cancel, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    buttons = {option: box.addButton(option, QMessageBox.ButtonRole.AcceptRole) for option in options}
+    buttons = {option: box.addButton(local(option), QMessageBox.ButtonRole.AcceptRole) for option in options}
     box.setDefaultButton(buttons[options[0]])
     box.exec()
     box.deleteLater()
     return next((option for option, button in buttons.items() if button is box.clickedButton()), None)
+
+
+def with_lines(question: str, lines: Sequence[str]) -> str:
+    """A question, over as many of these messages as a dialog has room for."""
+    more = [tr("… and {count} more.", count=len(lines) - _MOST_LINES)] * (len(lines) > _MOST_LINES)
+    return "\n".join([question, "", *map(local, lines[:_MOST_LINES]), *more])
 
 
 def ask_save_path(parent: QWidget, title: str, start: Path, kind: str) -> Path | None:
@@ -110,6 +119,9 @@ def ask_save_path(parent: QWidget, title: str, start: Path, kind: str) -> Path |
     if Path(chosen).suffix.lower() == start.suffix:
         return Path(chosen)
     path, buttons = Path(chosen + start.suffix), QMessageBox.StandardButton
-    if path.exists() and ask(parent, title, f"Replace {path.name}?", buttons.Yes | buttons.No) != buttons.Yes:
+    if (
+        path.exists()
+        and ask(parent, title, tr("Replace {name}?", name=path.name), buttons.Yes | buttons.No) != buttons.Yes
+    ):
         return None
     return path

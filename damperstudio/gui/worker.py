@@ -33,7 +33,7 @@ class Job:
 
 class Worker(QObject):
     progressed = Signal(object, int, int, object)  # job, done, total, the result so far or None
-    announced = Signal(object, str)
+    announced = Signal(object, object)  # job, a message
     _ended = Signal(object, object)
 
     def __init__(self, parent: QObject) -> None:

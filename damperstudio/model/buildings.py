@@ -199,6 +199,18 @@ class Building(Item):
         """The keys that place a new damper along `direction`."""
         return {}
 
+    def outer_bays(self, direction: str, count: int) -> list[tuple[dict[str, Any], list[int]]]:
+        """Up to `count` bays on each face that runs along `direction`: the keys that place each, and its storeys."""
+        storeys = list(range(1, self.storeys + 1))
+        if self.footprint is None:
+            return [({"direction": direction}, storeys)]
+        edge = self.footprint[direction == "x"] / 2
+        return [({"direction": direction, "position": side * edge}, storeys) for side in (-1, 1)]
+
+    def bay_span(self, direction: str, bay: int | None) -> float | None:
+        """In m, if it has such a bay."""
+        return None
+
     def symmetric(self) -> Self:
         """The same building with no eccentricity in plan."""
         return self

@@ -357,6 +357,17 @@ class FrameBuilding(RigidFloorBuilding):
         """In the frame nearest the middle, where a lone device makes the least twist."""
         return {"bay": 1, "position": min(self.grid("y" if direction == "x" else "x"), key=abs)}
 
+    def outer_bays(self, direction: str, count: int) -> list[tuple[dict[str, Any], list[int]]]:
+        """Those nearest the middle."""
+        edges = self.grid(direction)
+        bays = sorted(np.argsort(np.abs(edges[:-1] + edges[1:]).round(6), kind="stable")[:count].tolist())
+        return [
+            (face | {"bay": bay + 1}, storeys) for face, storeys in super().outer_bays(direction, 1) for bay in bays
+        ]
+
+    def bay_span(self, direction: str, bay: int | None) -> float | None:
+        return float(np.diff(self.grid(direction))[bay - 1]) if bay else None
+
     def at_places(self, places: list[int]) -> dict[str, Any]:
         *lower, top = self.members
         taller = {"members": [*lower, top.replace(up_to=len(places))]} if top.up_to < len(places) else {}

@@ -1,4 +1,7 @@
-"""New items with values of a sensible size, so that whatever is added already runs."""
+"""New items with values of a sensible size, so that whatever is added already runs.
+
+They are named in the language of the moment.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from damperstudio.language import known, tr
 from damperstudio.model import library
 from damperstudio.model.basis import FEWEST_FOR_A_MEAN, Basis, takes_pairs
 from damperstudio.model.buildings import Building
@@ -49,7 +53,7 @@ def first_model() -> Model:
     """With a record and two studies, so that it runs as soon as it has a building."""
     name = library.entries()[0].name
     record = Record(name=name, bundled=name, motion=library.load(name))
-    return Model().edited(records=(record,), studies=(HistoryStudy(name="History"), ModesStudy(name="Modes")))
+    return Model().edited(records=(record,), studies=(HistoryStudy(name=tr("History")), ModesStudy(name=tr("Modes"))))
 
 
 def with_another(parts: tuple[Part, ...], index: int) -> list[Part]:
@@ -127,7 +131,7 @@ _DAMPERS: dict[str, tuple[str, Callable[[_Scale], dict[str, float]]]] = {
 }
 
 
-def _free_damper_name(kind: type[Damper], model: Model) -> str:
+def free_damper_name(kind: type[Damper], model: Model) -> str:
     letters = _DAMPERS[kind.kind][0]
     return next(f"{letters}{n}" for n in count(1) if f"{letters}{n}" not in model.names("damper"))
 
@@ -135,14 +139,14 @@ def _free_damper_name(kind: type[Damper], model: Model) -> str:
 def like_damper(damper: StoreyDamper, model: Model, **place: Any) -> Damper:
     """A new entry at `place`, whose devices are all like the first of `damper`."""
     first = {key: values[0] for key, values in damper.at_places([*damper.places().tolist(), 0]).items()}
-    return damper.replace(name=_free_damper_name(type(damper), model), storeys_down=None, **first, **place)
+    return damper.replace(name=free_damper_name(type(damper), model), storeys_down=None, **first, **place)
 
 
 def new_damper(
     kind: type[Damper], model: Model, building: Building, scheme: str, level: int | None = None, **place: Any
 ) -> Damper:
     """At `level`, or else in every storey, or on the roof. `place` may give its direction, position, bay or points."""
-    name, properties = _free_damper_name(kind, model), _DAMPERS[kind.kind][1]
+    name, properties = free_damper_name(kind, model), _DAMPERS[kind.kind][1]
     direction = place.setdefault("direction", "x")
     keys = {key: rounded(value, 3) for key, value in properties(_Scale.of(building, direction)).items()}
     if not issubclass(kind, StoreyDamper):
@@ -171,6 +175,17 @@ def with_basis(model: Model) -> Model:
     )
 
 
+def begun_on_basis(model: Model) -> Model:
+    """With a design basis, unless it has one. The record and studies that it started with go, if they are untouched."""
+    if model.basis:
+        return model
+    first = first_model()
+    if (model.studies, model.records) == (first.studies, first.records):
+        model = replace(model, studies=(), records=())
+    scheme = current_scheme(model) if model.schemes else None
+    return model.edited(basis=Basis.from_keys(Basis.starter_keys(model) | {"scheme": scheme}))
+
+
 def design_of(model: Model, scheme: str) -> str | None:
     """The name of the study that designs to the basis: that of this scheme's candidates, or else the last."""
     designs = [each for each in model.studies if isinstance(each, SizingStudy) and each.uses_basis(model)]
@@ -182,14 +197,16 @@ def with_design(model: Model, scheme: str) -> tuple[Model, Ref]:
     """With a basis, and a study that sizes this scheme's entries to it, unless it has those. Returns that study too."""
     model = with_basis(model)
     if (name := design_of(model, scheme)) is None:
-        study = new_study(SizingStudy, model, scheme).replace(name=(name := free_name("Design", model.names("study"))))
+        study = new_study(SizingStudy, model, scheme).replace(
+            name=(name := free_name(tr("Design"), model.names("study")))
+        )
         model = model.edited(studies=(*model.studies, study))
     return model, Ref("study", name)
 
 
 def new_study(kind: type[Study], model: Model, scheme: str | None = None) -> Study:
     """One that needs a damper takes the first of `scheme`."""
-    name = free_name(kind.title, model.names("study"))
+    name = free_name(known(kind.title), model.names("study"))
     model = replace(model, dampers=tuple(sorted(model.dampers, key=lambda damper: damper.scheme != scheme)))
     follows_basis = model.basis is not None and scheme == current_scheme(model)
     try:

@@ -12,6 +12,7 @@ from damperstudio.model.studies.history import HistoryStudy
 from damperstudio.model.units import PERCENT, ROTATION
 from damperstudio.report.page import Axis, Check, Column, Curve, Figure, Table, View, against_limit, scheme_label
 from damperstudio.report.profiles import limit_line
+from damperstudio.report.rules import hinge_in_words
 
 # A brace's "rotation" is its plastic strain.
 _QUANTITIES = {
@@ -104,7 +105,7 @@ class HingeReport:
             turned = turned[np.argsort(-self._rotations[turned], kind="stable")]
             shown = turned[: max(_MOST_LISTED, np.count_nonzero(self._rotations[turned] > (limit or np.inf)))]
             columns = [
-                Column(tr("Hinge"), [self._table["name"][hinge] for hinge in shown]),
+                Column(tr("Hinge"), [hinge_in_words(self._table["name"][hinge]) for hinge in shown]),
                 Column(tr("Peak"), self._rotations[shown], dimension),
                 *([] if self._bare is None else [Column(tr("Bare"), self._bare[shown], dimension)]),
                 *([Column(tr("Of the limit"), self._rotations[shown] / limit, PERCENT)] if limit else []),

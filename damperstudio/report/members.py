@@ -23,6 +23,7 @@ from damperstudio.report.page import (
     points_column,
     scheme_label,
 )
+from damperstudio.report.rules import hinge_in_words
 
 _LABELS = {
     "compression": message("Compression"),
@@ -92,7 +93,11 @@ def _in_words(own: Tree, view: View) -> str:
     if "most_grown" not in own:
         worst = int(members["compression"].argmax())
         force = text(members["compression"][worst], FORCE)
-        return tr("The largest compression is {force}, in {member}.", force=force, member=members["name"][worst])
+        return tr(
+            "The largest compression is {force}, in {member}.",
+            force=force,
+            member=hinge_in_words(members["name"][worst]),
+        )
     member, key, growth = (own["most_grown"][each][0] for each in ("member", "force", "growth"))
     if growth <= _LEAST_GROWTH:
         return tr("No member's demand grows with the dampers.")
@@ -100,7 +105,7 @@ def _in_words(own: Tree, view: View) -> str:
     return tr(
         "The demand that grows most is the {force} in {member}: {after}, bare {before}.",
         force=_label(key).lower(),
-        member=members["name"][member],
+        member=hinge_in_words(members["name"][member]),
         after=after,
         before=before,
     )
@@ -127,7 +132,7 @@ def _growth_table(own: Tree, building: str) -> Table:
     after, before = ([tree[key][member] for member, key in rows] for tree in (own["members"], own["bare"]["members"]))
     dimensions = [_dimension(key) for _, key in rows]
     columns = [
-        Column(tr("Member"), [own["members"]["name"][member] for member, _ in rows]),
+        Column(tr("Member"), [hinge_in_words(own["members"]["name"][member]) for member, _ in rows]),
         Column(tr("Member force"), [_label(key) for _, key in rows]),
         Column(tr("Bare"), before, dimensions, says_units=False),
         Column(tr("With dampers"), after, dimensions),
@@ -152,7 +157,11 @@ def _connection_tables(result: Result) -> Iterator[Table]:
 
 
 def _columns(own: Tree, part: str, rows: np.ndarray) -> list[Column]:
-    columns = [Column(tr("Member" if part == "members" else "Support"), [own[part]["name"][row] for row in rows])]
+    columns = [
+        Column(
+            tr("Member" if part == "members" else "Support"), [hinge_in_words(own[part]["name"][row]) for row in rows]
+        )
+    ]
     for key in MEMBER_FORCES if part == "members" else REACTIONS:
         layers = {_label(key): own[part]}
         if "bare" in own:

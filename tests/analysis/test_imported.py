@@ -142,6 +142,8 @@ def test_a_storey_with_no_mass_and_one_that_is_held(tmp_path):
 def test_every_study_runs(tmp_path, kind, keys):
     entry = damper(storeys=[1, 2, 3], points=[["00", "10"], ["11", "21"]], coefficient=5e5, brace_stiffness=1e8)
     opened = imported_project(tmp_path, office(**keys), [entry], [], SHORT)
+    if kind.kind == "check":
+        opened.model = starters.with_basis(opened.model)
     study = starters.new_study(kind, opened.model, "Dampers")
     opened.model = edits.add(opened.model, study.replace(direction="y", position=7) if kind.kind == "tuning" else study)
     if keys and kind.kind == "friction_design":

@@ -31,12 +31,14 @@ def new_window(qtbot, tmp_path, answers):
     """Opens windows that share their settings, and checks at the end that none has left a thread behind."""
     windows = []
 
-    def make():
+    def make(guided=False):
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         windows.append(window := MainWindow(settings, tmp_path / "recovery"))
         window.showNormal()
         window.resize(1366, 768)
         qtbot.waitExposed(window)
+        if not guided:  # most tests are of the tree, which is a click away from the first step of a new project
+            window.document.opened.connect(window.guide.strip.explore.click)
         return Driver(qtbot, window)
 
     gc.disable()  # as in the program: a widget must not be collected on the worker's thread

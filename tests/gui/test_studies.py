@@ -13,7 +13,8 @@ def visit_every_tab(ui):
     tabs = ui.window.results.tabs
     for name in [tabs.tabText(index) for index in range(tabs.count())]:
         ui.tab(name)
-        assert ui.plots() or ui.window.results.tables.cells.rowCount()
+        results = ui.window.results
+        assert results.rules.rowCount() if name == "Rules" else ui.plots() or results.tables.cells.rowCount()
         ui.window.repaint()
 
 
@@ -200,6 +201,7 @@ def test_a_tuned_mass_is_designed_kept_and_checked_in_wind(ui, answers, tmp_path
         comments="",
     )
     ui.select("study", "history")
+    ui.window.properties.form.show_more(True)
     ui.click("Import…")
     ui.click("OK", ui.dialog())
     ui.type("acceleration_limit", "0.02")

@@ -39,8 +39,9 @@ class Form(QWidget):
         self._commit = commit
         self._class: type[Part] | None = None
         self._foldable: list[Field] = []
+        self._first: Collection[str] | None = None
         self.more = configured(QToolButton(self), text=tr("More"), checkable=True, autoRaise=True, visible=False)
-        self.more.setToolTip(tr("Settings that are seldom changed. Any that differs from its default is always shown."))
+        self.more.setToolTip(tr("Settings that are seldom changed."))
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.setStyleSheet("QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }")
         self.more.setIconSize(QSize(10, 10))
@@ -62,13 +63,23 @@ class Form(QWidget):
             value = getattr(part, key)
             field.show_value(value, context)
             applies = key not in hidden and (field.spec.editable or value is not None)
-            if applies and field.spec.rare and value == type(part).model_fields[key].default:
+            is_usual = self._first is not None or value == type(part).model_fields[key].default
+            if applies and self._is_rare(key, field.spec) and is_usual:
                 self._foldable.append(field)
             else:
                 self._layout.setRowVisible(field, applies)
         self._layout.setRowVisible(self.more, bool(self._foldable))
         self.more.setVisible(bool(self._foldable))
         self._fold()
+
+    def show_first(self, keys: Collection[str] | None) -> None:
+        """Takes all other keys as rare, and folds them whatever their values. It holds from the next `show_part`."""
+        if keys != self._first:
+            self._first, self._class = keys, None
+            self.show_more(False)
+
+    def _is_rare(self, key: str, spec: Spec) -> bool:
+        return spec.rare if self._first is None else key not in self._first
 
     def show_more(self, shown: bool) -> None:
         """Unfold or fold the rare keys, as a click on `more` does. A nested form has its own."""
@@ -87,10 +98,11 @@ class Form(QWidget):
         while self._layout.rowCount():
             self._layout.removeRow(0)
         self._class, self._foldable, specs = cls, [], cls.specs()
-        usual = {key: self._add_row(cls, key, spec) for key, spec in specs.items() if not spec.rare}
+        first = [key for key in self._first or specs if key in specs and not self._is_rare(key, specs[key])]
+        made = {key: self._add_row(cls, key, specs[key]) for key in first}
         self._layout.addRow(self.more)
-        rare = {key: self._add_row(cls, key, spec) for key, spec in specs.items() if spec.rare}
-        self.fields = {key: (rare if spec.rare else usual)[key] for key, spec in specs.items()}
+        made |= {key: self._add_row(cls, key, spec) for key, spec in specs.items() if key not in first}
+        self.fields = {key: made[key] for key in specs}
 
     def _add_row(self, cls: type[Part], key: str, spec: Spec) -> Field:
         optional, commit = cls.model_fields[key].default is None, partial(self._commit_for, cls, key)

@@ -1,5 +1,6 @@
 """The per-storey keys of an item as a table, top storey first, that pastes from and copies to a spreadsheet."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -19,11 +20,16 @@ from damperstudio.model.units import DEFAULT_UNITS, UnitSystem
 
 Cell = tuple[int, int]
 _ROOT = QModelIndex()
-_COPIED_DIGITS = 12
+_COPIED_DIGITS, _HEADING_LETTERS = 12, 10
 # Looked up once, because Qt asks for every role of every cell on each repaint.
 _TEXT_ROLES = (int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.EditRole))
 _STYLE = {int(Qt.ItemDataRole.TextAlignmentRole): int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)}
 _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+
+
+def _lines(heading: str) -> list[str]:
+    """Narrow enough for several columns to fit the pane."""
+    return textwrap.wrap(heading, _HEADING_LETTERS, break_long_words=False)
 
 
 class _Cells(QAbstractTableModel):
@@ -42,7 +48,7 @@ class _Cells(QAbstractTableModel):
         """Returns whether the columns may need other widths."""
         levels, headings = (
             levels_of(keys),
-            [f"{known(spec.label)}\n{unit_symbol(spec, keys, units)}" for _, spec in columns],
+            ["\n".join([*_lines(known(spec.label)), unit_symbol(spec, keys, units)]) for _, spec in columns],
         )
         old, texts = self._texts, [level_texts(spec, keys[key], keys, units) for key, spec in columns]
         reshaped = (levels, headings, keys.get("points")) != (self.levels, self._headings, self.keys.get("points"))
@@ -65,7 +71,7 @@ class _Cells(QAbstractTableModel):
         changed = [column for column in range(len(columns)) if texts[column] != old[column]]
         for column in changed:
             self.dataChanged.emit(self.index(0, column), self.index(len(levels) - 1, column))
-        return any(max(map(len, texts[c])) > max(len(known(columns[c][1].label)), *map(len, old[c])) for c in changed)
+        return any(max(map(len, texts[c])) > max(map(len, old[c])) for c in changed)
 
     def values(self, column: int) -> list[float | None]:
         value = self.keys[self.columns[column][0]]

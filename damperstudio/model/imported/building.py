@@ -13,6 +13,7 @@ from damperstudio.model.fields import Choice, Flag, Numbers, Pairs, PerLevel, Te
 from damperstudio.model.imported.bays import Bay
 from damperstudio.model.imported.description import Material
 from damperstudio.model.imported.link_scheme import link_dampers
+from damperstudio.model.imported.outer_bays import outer_bays
 from damperstudio.model.imported.source import ModelFile
 from damperstudio.model.plausibility import damping_slips
 from damperstudio.model.shapes import Section
@@ -228,6 +229,10 @@ class ImportedBuilding(Building):
             return {"position": float(self.imported.summary.mass_centres[-1, 1 - axis])}
         best = max(storeys.values(), key=merit)
         return {"points": [best[0].points], "storeys": sorted({bay.storey for bay in best})}
+
+    def outer_bays(self, direction: str, count: int) -> list[tuple[dict[str, Any], list[int]]]:
+        found = outer_bays(self.imported.description, self.imported.elevations, "xy".index(direction), count)
+        return [({"points": [points], "direction": direction}, storeys) for points, storeys in found.items()]
 
     def with_links_taken(self, names: set[str]) -> tuple[Self, list[StoreyDamper]]:
         if not self.take_links or not self.imported.description.dampers:

@@ -1,6 +1,6 @@
 """Finding the size of each device."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from damperstudio.language import message
 from damperstudio.model.dampers import Damper, StoreyDamper
@@ -32,7 +32,7 @@ LAYOUT_RULES = ("equal_faces", "least_per_storey", "no_gaps")
 PRICES = ("price_per_bay", "price_per_type", "price_per_kn")
 # A layout that passes a limit by no more than this share is as good as within it, until it is verified.
 SEARCH_TOLERANCE = 2e-3
-_MOST_DEVICES = 300
+MOST_PLACES = 300
 _MINIMISE = Choice(
     "Minimise",
     "The sizing seeks the least of this. Total size is Σ count × size, and cost is at your prices.",
@@ -253,6 +253,11 @@ class SizingStudy(SuiteStudy):
             "upper": float(f"{10 * damper.each(damper.sized[0]).max():.1g}"),
         }
 
+    def replace(self, **changes: Any) -> Self:
+        """One way of giving the sizes on offer takes the place of another."""
+        ways = ("catalogue", "size_step", "products")
+        return super().replace(**(dict.fromkeys(ways) if any(map(changes.get, ways)) else {}) | changes)
+
     @property
     def objective(self) -> str:
         """What is minimised: "total", or one of MEASURES."""
@@ -345,10 +350,10 @@ class SizingStudy(SuiteStudy):
             return message(
                 "needs dampers whose sizes have one unit, so that they add up; size each kind or exponent in turn"
             )
-        if not 0 < (places := sum(int((entry.each("count") > 0).sum()) for entry in entries)) <= _MOST_DEVICES:
+        if not 0 < (places := sum(int((entry.each("count") > 0).sum()) for entry in entries)) <= MOST_PLACES:
             return message(
                 "needs from 1 to {limit} places with a count above zero, and has {places}",
-                limit=_MOST_DEVICES,
+                limit=MOST_PLACES,
                 places=places,
             )
         if self.catalogue and min(self.catalogue) > self.upper:
