@@ -24,9 +24,7 @@ if TYPE_CHECKING:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _set_encodings()
     options = (_command_parser() if words and words[0] in _COMMANDS else _window_parser()).parse_args(words)
     try:
         return int(options.action(options))
@@ -44,6 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         _say(f"error: {log.record(error)}")
         return 1
+
+
+def _set_encodings() -> None:
+    """A pipe or a file gets UTF-8. Windows would give it the ANSI code page, which has no minus sign."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            keep = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keep else "utf-8", errors="backslashreplace")
 
 
 def _say(text: str) -> None:

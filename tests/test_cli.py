@@ -1,3 +1,4 @@
+import io
 import json
 import signal
 import subprocess
@@ -44,6 +45,18 @@ def test_one_study_as_tables_in_chosen_units(cli, model):
     status, printed, _ = cli("run", model, "--study", "history", "--units", "kip-in")
     assert status == 0
     assert "Peak drift" in printed and "Storey shear (kip)" in printed and "Modes" not in printed
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp949"])
+def test_piped_output_is_utf_8_whatever_the_code_page(tmp_path, monkeypatch, code_page):
+    name, path = "고유치 −1", tmp_path / "내 모델.toml"
+    path.write_text(tomli_w.dumps(model_keys(studies=[{"name": name, "kind": "modes"}])), encoding="utf-8")
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    pipes = {stream: io.TextIOWrapper(io.BytesIO(), code_page, write_through=True) for stream in ("stdout", "stderr")}
+    for stream, pipe in pipes.items():
+        monkeypatch.setattr(sys, stream, pipe)
+    assert main(["run", str(path)]) == 0
+    assert all(name.encode() in pipe.buffer.getvalue() for pipe in pipes.values())
 
 
 def test_a_stale_result_is_marked(cli, model, tmp_path):

@@ -56,7 +56,7 @@ def require_writable(path: Path) -> None:
             cause = message("it is a folder")
         elif not folder.is_dir():
             cause = message("its folder does not exist")
-        elif not os.access(folder, os.W_OK):
+        elif not _takes_files(folder):
             cause = message("its folder is read-only")
         elif path.exists() and not os.access(path, os.W_OK):
             cause = message("it is read-only")
@@ -67,12 +67,29 @@ def require_writable(path: Path) -> None:
     raise InputError(file_item(path), message("cannot be written: {reason}", reason=cause))
 
 
+def _takes_files(folder: Path) -> bool:
+    """Found by trying: on Windows, `os.access` says that any folder can be written."""
+    try:
+        (trial := _aside_in(folder)).touch(exist_ok=False)
+    except OSError as error:
+        if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+            return False
+        raise
+    with suppress(OSError):  # a virus scanner may have it already; a later save sweeps it up
+        trial.unlink()
+    return True
+
+
+def _aside_in(folder: Path) -> Path:
+    return folder / f"{_ASIDE}{secrets.token_hex(6)}.part"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path beside `path` to write to, and then renames it. A failure leaves any old file whole."""
     require_writable(path)
     target = path.resolve()
-    aside = target.with_name(f"{_ASIDE}{secrets.token_hex(6)}.part")
+    aside = _aside_in(target.parent)
     _sweep(target.parent)
     try:
         aside.touch(exist_ok=False)

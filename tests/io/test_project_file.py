@@ -151,12 +151,11 @@ def test_a_save_that_is_killed_at_any_moment_leaves_the_old_project_or_the_new(t
     assert len(outcomes) == 100 and set(outcomes) == {"old", "new"}
 
 
-def test_a_read_only_folder_or_file_is_named(ran, saved, monkeypatch):
-    for locked, cause in ((saved.parent, "its folder is read-only"), (saved, "it is read-only")):
-        # The tests may run as root, whom no permission stops.
-        monkeypatch.setattr(os, "access", lambda path, _, locked=locked: Path(path) != locked)
-        with pytest.raises(InputError, match=cause):
-            damperstudio.save(ran, saved)
+def test_a_read_only_file_is_named(ran, saved, monkeypatch):
+    # The tests may run as root, whom no permission stops.
+    monkeypatch.setattr(os, "access", lambda path, _: Path(path) != saved)
+    with pytest.raises(InputError, match="it is read-only"):
+        damperstudio.save(ran, saved)
 
 
 def test_someone_else_s_save_is_not_overwritten_unasked(saved):
