@@ -22,6 +22,7 @@ from damperstudio.bundle import RESOURCES
 LANGUAGES = {"en": "English", "ko": "한국어"}
 CATALOGUES = RESOURCES / "languages"
 _KOREAN_ON_WINDOWS = 0x12
+_PARTICLE = re.compile(r'([가-힣])("?)([은이을과])\(([는가를와])\)')
 
 _program = {"language": "en"}
 _for_now: ContextVar[str | None] = ContextVar("language", default=None)
@@ -63,7 +64,13 @@ def local(words: object) -> str:
         return str.__str__(text)
     template = _catalogue(language()).get(text.template, text.template)
     values = {name: local(value) if isinstance(str(value), Message) else value for name, value in text.values.items()}
-    return template.format(**values) if values else template
+    return _PARTICLE.sub(_particle, template.format(**values)) if values else template
+
+
+def _particle(found: re.Match[str]) -> str:
+    """Of a Korean particle's two forms, the one that suits the syllable before it: the first follows a consonant."""
+    syllable, quote, first, second = found.groups()
+    return syllable + quote + (first if (ord(syllable) - ord("가")) % 28 else second)
 
 
 def known(text: str) -> str:

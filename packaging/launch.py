@@ -70,7 +70,8 @@ def set_up(extras: str) -> None:
     subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
     target = f"{ROOT}[{extras}]" if extras else str(ROOT)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    subprocess.run([*pip, "--editable", target], check=True)
+    # In a checkout, the solvers are compiled when the program first starts.
+    subprocess.run([*pip, "--editable", target], check=True, env=os.environ | {"DAMPERSTUDIO_KERNELS": "none"})
     stamp.touch()
 
 

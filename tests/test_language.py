@@ -40,7 +40,9 @@ def test_a_stored_template_that_is_not_ours_is_not_filled_in():
 
 def test_results_and_saved_warnings_do_not_depend_on_the_language(tmp_path):
     def results(code):
-        opened = project(building(), [damper(coefficient=1e6)], studies=[{"name": "H", "kind": "history", "drift_limit": 1e-4}])
+        opened = project(
+            building(), [damper(coefficient=1e6)], studies=[{"name": "H", "kind": "history", "drift_limit": 1e-4}]
+        )
         opened.model = opened.model.edited(records=[r.replace(scale=20) for r in opened.model.records])
         with in_language(code):
             result = damperstudio.run(opened, "H")

@@ -9,12 +9,13 @@ from damperstudio.analysis.excitation import excitations
 from damperstudio.analysis.ground import target_acceleration
 from damperstudio.analysis.load_cases import SHIFTS, Analyses, LoadCase, Shaking, effective_stiffness
 from damperstudio.analysis.springs import as_springs, fundamental_periods, is_displacement_dependent
-from damperstudio.analysis.suite_spectra import LARGEST_USUAL_SCALE, periods_over, range_scales, suite_spectrum
+from damperstudio.analysis.suite_spectra import periods_over, range_scales, suite_spectrum
 from damperstudio.engine.control import Control
 from damperstudio.language import message
-from damperstudio.model.basis import BASIS, Basis, Level, takes_pairs
+from damperstudio.model.basis import BASIS, LARGEST_USUAL_SCALE, Basis, Level, takes_pairs
 from damperstudio.model.dampers import BOUNDS, Damper
 from damperstudio.model.model import Model
+from damperstudio.model.option_labels import option_words
 from damperstudio.model.records import Record
 from damperstudio.model.result import Notice, Tree
 
@@ -57,9 +58,9 @@ class ScaledSuite:
         for record in self.records[:: 1 + self.paired]:
             if (scale := strongest.factor * record.factor) > LARGEST_USUAL_SCALE:
                 words = message(
-                    'is scaled by {scale:.2g} at level "{level}", more than the {most} that is commonly allowed',
+                    'is scaled by {scale:.3g} at level "{level}", more than the {most} that is commonly allowed',
                     scale=scale,
-                    level=strongest.name,
+                    level=option_words(strongest.name),
                     most=LARGEST_USUAL_SCALE,
                 )
                 yield Notice(record.ref, words)

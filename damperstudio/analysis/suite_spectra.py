@@ -14,7 +14,6 @@ from damperstudio.model.errors import InputError
 from damperstudio.model.records import Motion
 
 _IN_RANGE, _AROUND = 150, 25  # periods
-LARGEST_USUAL_SCALE = 4
 
 
 def component_spectra(signal: Signal, periods: np.ndarray, control: Control, ratio: float = 0.05) -> np.ndarray:

@@ -10,11 +10,12 @@ from damperstudio.analysis.basis_suite import basis_of, code_range
 from damperstudio.analysis.excitation import excitations
 from damperstudio.analysis.ground import low_mean_peak, target_acceleration
 from damperstudio.analysis.springs import fundamental_periods
-from damperstudio.analysis.suite_spectra import LARGEST_USUAL_SCALE, periods_over, range_scales, suite_spectrum
+from damperstudio.analysis.suite_spectra import periods_over, range_scales, suite_spectrum
 from damperstudio.engine.control import Control
 from damperstudio.engine.pool import as_finished
 from damperstudio.language import joined, message
 from damperstudio.model import library
+from damperstudio.model.basis import LARGEST_USUAL_SCALE
 from damperstudio.model.errors import InputError
 from damperstudio.model.model import Model
 from damperstudio.model.processing import Measures
@@ -24,6 +25,7 @@ from damperstudio.model.studies.base import too_few_for_a_mean
 from damperstudio.model.studies.scaling import ScalingStudy
 
 _POOR_MATCH = 0.15
+_TO_COVER = 1.3  # roughly, what a suite that fits the target must be raised by, to lie nowhere under it
 _MATCHED_FILE = "spectral matching"  # not shown: it is saved in place of a file's name
 
 # A record on its own, or the two components of a pair.
@@ -58,7 +60,7 @@ class _Scaling:
         records = self.inputs.records if study.source == "project" else library.records(self.paired)
         offered = [records[start : start + width] for start in range(0, len(records), width)]
         spectra = self._spectra(offered)
-        chosen = _nearest(study, offered, self._misfits(spectra))
+        chosen = _nearest(study, offered, self._misfits(spectra) + self._weakness(spectra))
         suite, spectra = [offered[index] for index in chosen], spectra[chosen]
         cautions = (
             list(_choice_cautions(suite, study.per_earthquake)) if study.source == "library" or study.number else []
@@ -95,7 +97,7 @@ class _Scaling:
             Notice(
                 each[0].ref,
                 message(
-                    "is scaled by {scale:.2g}, more than the {most} that is commonly allowed",
+                    "is scaled by {scale:.3g}, more than the {most} that is commonly allowed",
                     scale=scale,
                     most=LARGEST_USUAL_SCALE,
                 ),
@@ -130,6 +132,14 @@ class _Scaling:
 
     def _misfits(self, spectra: np.ndarray) -> np.ndarray:
         return np.asarray(np.log(self.target / spectra)[:, self.inside].std(axis=1))
+
+    def _weakness(self, spectra: np.ndarray) -> np.ndarray:
+        """Under a basis, what counts against each record that would need a large scale at the strongest level."""
+        if not (basis := self.inputs.basis) or self.study.design_spectrum:
+            return np.zeros(len(spectra))
+        fitted = np.exp(np.log(self.target / spectra)[:, self.inside].mean(axis=1))
+        scales = _TO_COVER * basis.cover_for(self.paired, False) * basis.rare_level.factor * fitted
+        return np.asarray(np.log(scales / LARGEST_USUAL_SCALE).clip(0))
 
     def _scales(self, suite: Sequence[Recording], spectra: np.ndarray, cover: float) -> np.ndarray:
         study = self.study

@@ -114,6 +114,7 @@ class Windows:
 
 
 def _begin(window: MainWindow, path: Path | None) -> None:
+    window.runner.preparation.start()
     if not window.autosave.offer_recovery() and path:
         window.storage.open_path(path)
 

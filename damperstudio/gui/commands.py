@@ -107,6 +107,7 @@ class Commands:
             if (
                 document.study
                 and document.study_takes_scheme
+                and not (model.basis and model.study(document.study).scheme == BARE)
                 and model.study(document.study).scheme_in(model) != scheme
             ):
                 model = edits.update(model, Ref("study", document.study), scheme=scheme)

@@ -4,6 +4,7 @@ In an imported building a click on a bay puts a damper there, and a drag fills a
 being placed, a click on a bay of any building chooses it in all its storeys.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,7 @@ _REACH = 9  # pixels within which a click takes a device
 _LEAST_DRAG = 6  # pixels
 _DEGREES_PER_PIXEL = 0.5
 _KEY_ROWS = 2
+_LOWEST_VIEW = 10  # degrees above the horizon; from lower, the grid lines of two faces run together
 
 
 class Drawing(QWidget):
@@ -47,7 +49,7 @@ class Drawing(QWidget):
         self.pose: Pose | None = None
         self.scene = self._at_rest = Scene()
         self.view, self.placing = "", False
-        self.sizes = Sizes()
+        self.sizes, self.shows_sizes = Sizes(), True
         self._demands: Demands | None = None
         self._views: list[str] = []
         self.chooser = combo()
@@ -61,6 +63,7 @@ class Drawing(QWidget):
         self._pointer: QPointF | None = None
         self._pressed: Panel | None = None  # where a click or a drag that chooses bays began
         self.highlighted: list[Panel] = []
+        self.is_in_use: Callable[[Panel], bool] = lambda _: False
         self._has_just_added = False
         self._proposal: Model | None = None
         self._reach = 1.0
@@ -167,7 +170,7 @@ class Drawing(QWidget):
 
     def _help(self) -> str:
         if self.placing:
-            clicks = tr("Click a bay to choose it in every storey. In an elevation, drag over some of its storeys.")
+            clicks = tr("Click an empty bay to fill all its storeys. After that, a click adds or removes one storey.")
         elif any("points" in panel.place for panel in self.scene.panels):
             clicks = tr(
                 "Click a bay to put a damper there, or drag over its storeys. Double-click a device to remove it."
@@ -193,7 +196,7 @@ class Drawing(QWidget):
                 colours,
                 colours.colour(colour),
                 document.selection,
-                sizes=Sizes() if self.placing else self.sizes,
+                sizes=self.sizes if self.shows_sizes else Sizes(),
                 demands=self.demands,
                 under_devices=lambda sight: self._bays.paint(
                     painter, camera, sight, colours, self._stack, self.highlighted
@@ -214,7 +217,7 @@ class Drawing(QWidget):
         return next(iter(inside), None), devices[apart.argmin()] if apart.min(initial=np.inf) < _REACH else None
 
     def _point_at(self, point: QPointF | None) -> Panel | None:
-        """Highlights the bay that is there, and returns its panel."""
+        """Highlights the bay that is there, or just that storey of a bay that is in use. Returns its panel."""
         self._pointer, found = point, None
         if point is not None and self.placing:
             found = self._bays.at(_pixel(point), camera := self.camera, Sight(self.scene, camera))
@@ -222,7 +225,11 @@ class Drawing(QWidget):
         if stack is not self._stack:
             self.setCursor(Qt.CursorShape.PointingHandCursor if stack else Qt.CursorShape.ArrowCursor)
             self.update()
-        self._stack, self.highlighted = stack, list(stack.panels) if stack else []
+        highlighted = list(stack.panels) if stack else []
+        if panel and not self.scene.is_plan and self.is_in_use(panel):
+            highlighted = [panel]
+            self.update()
+        self._stack, self.highlighted = stack, highlighted
         return panel
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -259,7 +266,7 @@ class Drawing(QWidget):
             azimuth, altitude = self.direction
             self.direction = (
                 azimuth - _DEGREES_PER_PIXEL * moved.x(),
-                min(max(altitude + _DEGREES_PER_PIXEL * moved.y(), 0), 90),
+                min(max(altitude + _DEGREES_PER_PIXEL * moved.y(), _LOWEST_VIEW), 90),
             )
         self.update()
 

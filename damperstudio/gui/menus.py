@@ -236,7 +236,8 @@ class Menus(QObject):
         document = self.document
         enabled = dict.fromkeys(self._need_project, document.is_open)
         enabled[self.actions[_STOP]] = self.runner.busy
-        enabled[self.actions[_RUN]] = enabled[self.actions[_RUN_ALL]] = document.study is not None
+        enabled[self.actions[_RUN]] = document.study is not None
+        enabled[self.actions[_RUN_ALL]] = bool(document.model.studies)
         for action, state in enabled.items():
             action.setEnabled(state)
         schemes = document.model.names("scheme")

@@ -63,6 +63,7 @@ class Plot(pg.PlotWidget):
 
     def __init__(self) -> None:
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self.setBackground(theme.current().base)
         self.figure: Figure | None = None
         self.units = DEFAULT_UNITS
         self._items: list[Any] = []

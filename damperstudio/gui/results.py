@@ -192,12 +192,15 @@ class ResultsPane(QWidget):
             return Shown(self._title(name, run.partial), run.partial, partial(present, run.partial), badge=badge)
         if result is None:
             if run and status == "running":
-                return Shown(name, words=local(run.note) or tr("Running…"))
+                return Shown(name, words=self._waiting(local(run.note) or tr("Running…")))
             lack = document.model.study(name).lacks(document.model)
             return Shown(name, words=tr("It {lack}.", lack=lack) if lack else tr("Press Run (F5)."))
         stale = tr("Stale: running…") if status == "running" else tr("Stale: press Run (F5)")
         badge = "" if document.is_current(name) else stale
         return Shown(self._title(name, result), result, partial(present, result), badge=badge)
+
+    def _waiting(self, words: str) -> str:
+        return "\n".join(filter(None, (words, self.runner.preparation.words)))
 
     def _title(self, study: str, result: Result) -> str:
         if "scheme" in result.study.unused:

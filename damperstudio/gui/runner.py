@@ -11,6 +11,7 @@ from damperstudio.analysis import run_study
 from damperstudio.bundle import EXAMPLES
 from damperstudio.engine.control import Control
 from damperstudio.gui.document import Document
+from damperstudio.gui.solver_preparation import SolverPreparation
 from damperstudio.gui.worker import Job, Outcome, Worker
 from damperstudio.language import message
 from damperstudio.model.errors import AnalysisError, Ref, StudioError
@@ -47,6 +48,8 @@ class Runner(QObject):
         super().__init__(document)
         self.document = document
         self.worker = Worker(self)
+        self.preparation = SolverPreparation(self)
+        self.preparation.changed.connect(self.progressed)
         self.live = True
         self.current: Run | None = None
         self._waiting: list[str] = []
@@ -111,6 +114,7 @@ class Runner(QObject):
         self.state_changed.emit()
 
     def shut_down(self, patience: float = 2.0) -> bool:
+        self.preparation.stop()
         self._grace.stop()
         self._waiting.clear()
         self._abandon()

@@ -48,6 +48,7 @@ class Storage(QObject):
     def __init__(self, window: QWidget, document: Document, settings: QSettings) -> None:
         super().__init__(window)
         self.window, self.document, self.settings = window, document, settings
+        self._export_folder: Path | None = None
         self.worker = Worker(self)  # its own, so that a save never waits for a study
 
     def recent(self) -> list[Path]:
@@ -139,6 +140,7 @@ class Storage(QObject):
         if outcome.value:
             show_error(self.window, tr("Wrote {path}", path=path.name), "\n\n".join(map(local, outcome.value)))
         if outcome.value is not None:
+            self._export_folder = path.parent
             self.exported.emit(path)
 
     def _commit_typing(self) -> None:
@@ -165,7 +167,7 @@ class Storage(QObject):
         return outcome
 
     def folder(self) -> Path:
-        return next((path.parent for path in self.recent()), Path.home())
+        return self._export_folder or next((path.parent for path in self.recent()), Path.home())
 
     def _suggestion(self, suffix: str) -> Path:
         source = self.document.source

@@ -88,7 +88,8 @@ class Tables(QWidget):
         modes, wraps = QHeaderView.ResizeMode, self.cells.are_sentences
         self.view.horizontalHeader().setSectionResizeMode(modes.Stretch if wraps else modes.Interactive)
         self.view.verticalHeader().setSectionResizeMode(modes.ResizeToContents if wraps else modes.Interactive)
-        self.view.resizeColumnsToContents()
+        if not wraps:
+            self.view.resizeColumnsToContents()
 
     def copy_all(self) -> None:
         self._copy(range(self.cells.rowCount() + 1), range(self.cells.columnCount()))

@@ -29,6 +29,7 @@ from damperstudio.gui.worker import Worker
 from damperstudio.gui.workspace import Workspace
 from damperstudio.language import local, message, tr
 from damperstudio.model.imported.source import MODEL_ENDINGS
+from damperstudio.model.model import Model
 from damperstudio.model.units import DEFAULT_UNITS, UNIT_SYSTEMS
 
 _ACTIVITY_MS = 150
@@ -242,8 +243,8 @@ class MainWindow(QMainWindow):
         self.welcome.show_recent(self.storage.recent())
 
     def _show_title(self) -> None:
-        path = self.document.path
-        self.setWindowTitle(f"{path.name if path else self.document.model.name}[*]")
+        path, name = self.document.path, self.document.model.name
+        self.setWindowTitle(f"{path.name if path else tr('Untitled') if name == Model.name else name}[*]")
         self.setWindowModified(self.document.modified)
 
     def _note_activity(self) -> None:
@@ -255,7 +256,9 @@ class MainWindow(QMainWindow):
 
     def _show_activity(self) -> None:
         run = self.runner.current
-        self.activity.setText((local(run.note) or tr("Running {study}", study=run.study)) if run else "")
+        self.activity.setText(
+            (local(run.note) or tr("Running {study}", study=run.study)) if run else self.runner.preparation.words
+        )
         self.progress.setVisible(run is not None)
         if run:
             self.progress.setRange(0, run.total)

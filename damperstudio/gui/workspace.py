@@ -14,6 +14,7 @@ from damperstudio.gui.runner import Runner
 from damperstudio.gui.steps.guide import Guide
 from damperstudio.gui.widgets import label, say
 from damperstudio.language import tr
+from damperstudio.model.candidates import bay_is_used
 from damperstudio.model.dampers import BARE
 from damperstudio.report.shapes import Panel
 
@@ -49,6 +50,7 @@ class Workspace(QSplitter):
         drawing.bays_chosen.connect(self._on_bays)
         drawing.double_clicked.connect(lambda *hit: None if self.guide.number else commands.toggle_device(*hit))
         drawing.menu_wanted.connect(lambda *hit: None if self.guide.number else commands.show_drawing_menu(*hit))
+        drawing.is_in_use = lambda panel: bay_is_used(self.document.model, panel.building, panel.place)
         results.instead = self.guide.shown
         results.page_changed.connect(self._follow_page)
         results.adoption_wanted.connect(commands.adopt)
@@ -103,9 +105,13 @@ class Workspace(QSplitter):
         """It says which scheme is drawn. Members are coloured only by a current result of that scheme."""
         document, colours, result = self.document, theme.current(), self.results.result
         scheme, colour = document.scheme, colours.muted
-        if self.drawing.shows_proposal:
+        step, is_proposal = self.guide.step, self.drawing.shows_proposal
+        are_candidates = step is self.guide.dampers or (step is self.guide.design and not is_proposal)
+        # A candidate's size is only where the design starts; and beside the check's ratios there is no room.
+        self.drawing.shows_sizes = not are_candidates and step is not self.guide.check
+        if is_proposal:
             words = " "  # the drawing says so itself
-        elif self.guide.step is self.guide.dampers:
+        elif are_candidates:
             words = tr("Candidates for the design")
         elif scheme == BARE:
             words = tr("No dampers")
@@ -116,4 +122,4 @@ class Workspace(QSplitter):
         say(self.caption, words, colour)
         is_current = result and document.study and document.result(document.study) is result
         is_drawn = is_current and result and result.scheme == scheme and document.is_current(document.study or "")
-        self.drawing.show_demands(result if is_drawn and not self.drawing.shows_proposal else None)
+        self.drawing.show_demands(result if is_drawn and not is_proposal else None)

@@ -19,6 +19,7 @@ BASIS = Ref("basis", "")
 LIFE_SAFETY = "life safety"  # not shown
 # KDS 41 17 00, 17.3.3, and EN 1998-1, 4.3.3.4.3(3).
 FEWEST_FOR_A_MEAN = 7
+LARGEST_USUAL_SCALE = 4  # of a record
 MEASURES_OF_PAIRS = ("srss", "rotd100", "rotd50")
 _LEAST_DRIFT = 3e-4  # under this, a fraction was probably typed in a field of percent
 

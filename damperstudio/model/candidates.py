@@ -5,6 +5,7 @@ They are the entries that the project's design to the basis sizes. docs/design-t
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from typing import Annotated, Any, cast
 
 import numpy as np
@@ -90,11 +91,15 @@ def candidate_in(model: Model) -> Candidate:
     )
 
 
+def bay_is_used(model: Model, building: str, place: Place) -> bool:
+    """Whether it has a candidate in any storey."""
+    return _entry_in(model, building, place) is not None
+
+
 def with_bay_toggled(model: Model, candidate: Candidate, building: str, place: Place, storeys: Sequence[int]) -> Model:
     """With a candidate in these storeys of one bay; or with none there, if they all have one. Raises InputError."""
-    new = _entry(model, candidate, model.building(building), place, storeys)
-    if (old := next((each for each in candidates_in(model) if _bay_of(each) == _bay_of(new)), None)) is None:
-        return _with_entry(model, new)
+    if (old := _entry_in(model, building, place)) is None:
+        return _with_entry(model, _entry(model, candidate, model.building(building), place, storeys))
     there = set(old.levels)
     if not (levels := sorted(there - set(storeys) if there >= set(storeys) else there | set(storeys))):
         return edits.remove(model, old.ref)
@@ -108,9 +113,8 @@ def with_outer_bays(model: Model, candidate: Candidate) -> Model:
     for building in model.buildings:
         for direction in building.axes[:2]:
             for place, storeys in building.outer_bays(direction, _bays_a_face(building)):
-                new = _entry(model, candidate, building, place, storeys)
-                if _bay_of(new) not in map(_bay_of, candidates_in(model)):
-                    model = _with_entry(model, new)
+                if not bay_is_used(model, building.name, place):
+                    model = _with_entry(model, _entry(model, candidate, building, place, storeys))
     if not candidates_in(model):
         raise InputError(model.buildings[0].ref, message("has no open bay between two columns, to put a damper in"))
     return model
@@ -161,8 +165,9 @@ def _entry(
     model: Model, candidate: Candidate, building: Building, place: Place, storeys: Sequence[int]
 ) -> StoreyDamper:
     others, kind = candidates_in(model), _KINDS[candidate.device]
+    names = (tr("Place {number}", number=number) for number in count(1))
     keys = {
-        "name": starters.free_damper_name(kind, model),
+        "name": next(name for name in names if name not in model.names("damper")),
         "scheme": others[0].scheme if others else free_name(tr("Candidates"), model.schemes),
         "building": building.name,
         "storeys": sorted(storeys),
@@ -178,11 +183,17 @@ def _entry(
     return entry.replace(**_braced(candidate, entry, model))
 
 
-def _bay_of(entry: StoreyDamper) -> tuple[object, ...]:
-    """What two entries in one bay have in common."""
-    if entry.points:
-        return entry.building, frozenset(map(frozenset, entry.points)), entry.storeys_down
-    return entry.building, entry.to_building, entry.direction, round(entry.position, 3), entry.bay
+def _bay_of(keys: Mapping[str, Any]) -> tuple[object, ...]:
+    """What the keys of two entries in one bay have in common."""
+    if points := keys.get("points"):
+        return keys["building"], frozenset(map(frozenset, points)), keys.get("storeys_down", (1, 0))
+    line = keys.get("direction", "x"), round(keys.get("position", 0), 3)
+    return keys["building"], keys.get("to_building"), line, keys.get("bay")
+
+
+def _entry_in(model: Model, building: str, place: Place) -> StoreyDamper | None:
+    bay = _bay_of({"building": building, **place})
+    return next((each for each in candidates_in(model) if _bay_of(vars(each)) == bay), None)
 
 
 def _braced(candidate: Candidate, entry: StoreyDamper, model: Model) -> dict[str, Any]:

@@ -314,7 +314,7 @@ class StoreyDamper(Damper):
     count: Count = 1
     angle: Annotated[
         PerLevel,
-        ByLevel("Inclination", "This is the slope of its axis from the horizontal.", ANGLE, above=-90, below=90),
+        ByLevel("Slope", "This is the slope of its axis from the horizontal.", ANGLE, above=-90, below=90),
     ] = 0.0
     brace_stiffness: BraceStiffness = None
     force_capacity: ForceCapacity = None

@@ -6,7 +6,7 @@ A scheme is the dampers that name it, so a `Ref("scheme", name)` stands for all 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from damperstudio.language import message
+from damperstudio.language import message, tr
 from damperstudio.model.buildings import ShearBuilding
 from damperstudio.model.dampers import Damper
 from damperstudio.model.errors import InputError, Ref, suggest
@@ -101,7 +101,7 @@ def with_storeys(model: Model, name: str | None, values: Mapping[str, tuple[floa
                 building.ref, message("has no {key} of its own, apart from its members: skip that column", key=key)
             )
         return update(model, building.ref, **keys), building.ref
-    ref = Ref("building", free_name("Building", model.names("building")))  # not shown
+    ref = Ref("building", free_name(tr("Building"), model.names("building")))
     damping = {"kind": "rayleigh", "ratio": 0.02, "modes": [1, min(3, len(next(iter(values.values()))))]}
     try:
         return add(model, ShearBuilding.from_keys({"name": ref.name, "damping": damping, "p_delta": True, **keys})), ref

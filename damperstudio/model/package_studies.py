@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from damperstudio.language import tr
 from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.dampers import BARE
 from damperstudio.model.item import free_name
@@ -44,9 +45,9 @@ def package_studies(model: Model) -> tuple[tuple[Study, ...], Sources]:
     has_members = any(building.has_members for building in model.buildings) and (model.job or Job()).member_forces
     of_members = {"level": model.basis.rare_level.name, "bounds": True, "angle": 0}
     sources = Sources(
-        name_of(CheckStudy, "Check", scheme),  # not shown
-        name_of(CheckStudy, "Bare building", BARE) if has_devices else None,  # not shown
-        name_of(ScheduleStudy, "Schedule", scheme, {"margin": 0}) if has_devices else None,  # not shown
-        name_of(MembersStudy, "Member forces", scheme, None, **of_members) if has_members else None,  # not shown
+        name_of(CheckStudy, tr("Check"), scheme),
+        name_of(CheckStudy, tr("Bare building"), BARE) if has_devices else None,
+        name_of(ScheduleStudy, tr("Schedule"), scheme, {"margin": 0}) if has_devices else None,
+        name_of(MembersStudy, tr("Member forces"), scheme, None, **of_members) if has_members else None,
     )
     return tuple(added), sources

@@ -131,7 +131,7 @@ _DAMPERS: dict[str, tuple[str, Callable[[_Scale], dict[str, float]]]] = {
 }
 
 
-def free_damper_name(kind: type[Damper], model: Model) -> str:
+def _free_damper_name(kind: type[Damper], model: Model) -> str:
     letters = _DAMPERS[kind.kind][0]
     return next(f"{letters}{n}" for n in count(1) if f"{letters}{n}" not in model.names("damper"))
 
@@ -139,14 +139,14 @@ def free_damper_name(kind: type[Damper], model: Model) -> str:
 def like_damper(damper: StoreyDamper, model: Model, **place: Any) -> Damper:
     """A new entry at `place`, whose devices are all like the first of `damper`."""
     first = {key: values[0] for key, values in damper.at_places([*damper.places().tolist(), 0]).items()}
-    return damper.replace(name=free_damper_name(type(damper), model), storeys_down=None, **first, **place)
+    return damper.replace(name=_free_damper_name(type(damper), model), storeys_down=None, **first, **place)
 
 
 def new_damper(
     kind: type[Damper], model: Model, building: Building, scheme: str, level: int | None = None, **place: Any
 ) -> Damper:
     """At `level`, or else in every storey, or on the roof. `place` may give its direction, position, bay or points."""
-    name, properties = free_damper_name(kind, model), _DAMPERS[kind.kind][1]
+    name, properties = _free_damper_name(kind, model), _DAMPERS[kind.kind][1]
     direction = place.setdefault("direction", "x")
     keys = {key: rounded(value, 3) for key, value in properties(_Scale.of(building, direction)).items()}
     if not issubclass(kind, StoreyDamper):

@@ -86,8 +86,8 @@ class LayoutPage:
             limit = model.basis.design_level.drift_limit if model.basis else self.study.drift_limit
             if limit and profiles[0].x.dimension == PERCENT:
                 profiles[0] = limit_line(profiles[0], limit)
-            design.insert(1, profiles[0])
-            tabs[message("Storeys")] = profiles
+            tabs |= {message("Storeys"): profiles, message("Convergence"): [design.pop()]}
+            design.append(profiles[0])
             tables = [self.summary_table(), *tables, *self.rule_tables()]
         if self.check:
             designed = replace(
@@ -252,7 +252,12 @@ class LayoutPage:
             Column(tr("Run name"), others["runs"]),
             Column(tr("Largest drift"), others["by_run"]["peak_drift_ratio"], PERCENT),
         ]
-        return Table(tr("Runs under records that the design was not sized for"), columns)
+        note = tr(
+            "The design value is {drift}: the mean of these runs in the worst storey. Each run's largest drift may be "
+            "in another storey, so their own mean is more.",
+            drift=self.view.units.text(others["peak_drift_ratio"], PERCENT),
+        )
+        return Table(tr("Runs under records that the design was not sized for"), columns, note)
 
     def summary_table(self) -> Table:
         layouts = {"none": self.result["without"], **self.layouts}
@@ -264,7 +269,7 @@ class LayoutPage:
             *([Column(tr("Cost"), [own["cost"] for own in layouts.values()], NUMBER)] if "cost" in self.shown else []),
             Column(tr("Peak drift"), [own["peak_drift_ratio"] for own in layouts.values()], PERCENT),
             Column(tr("Largest demand over limit"), [own["ratio"] for own in layouts.values()], NUMBER),
-            Column(tr("Limits"), [tr("met" if own["met"] else "NOT MET") for own in layouts.values()]),
+            Column(tr("Result"), [tr("met" if own["met"] else "NOT MET") for own in layouts.values()]),
         ]
         note = tr(
             "To be met, the limits must leave a reserve of {reserve}.",

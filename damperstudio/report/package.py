@@ -75,7 +75,7 @@ class _Package:
             (tr("Analysis model"), self._building()),
             (tr("Ground motions"), self._records()),
             (tr("Drift and members"), self._response()),
-            (tr("Demands on dampers, braces and columns"), self._forces()),
+            (tr("Demands on dampers, braces and columns" if self.members else "Demands on dampers"), self._forces()),
             (tr("Comparison with a linear analysis"), self._linear()),
             (tr("Damper specification, tests and review"), specification),
         ):
@@ -152,7 +152,7 @@ class _Package:
         yield Text(
             tr(
                 "The frame alone, with no dampers, must be designed for η times the static base shear V of clause "
-                "7.2.1. Here η must be at least {eta:.2f}. That design is not part of this package.",
+                "7.2.1. Here η must be at least {eta:.2f}, rounded up. That design is not part of this package.",
                 eta=eta,
             )
         )
@@ -244,8 +244,7 @@ class _Package:
             else (
                 tr(
                     "That range runs from {first:g} times the shorter fundamental period, {short}, with the dampers at "
-                    "their initial stiffness, to {last:g} times the longer, {long}, at their effective stiffness. A "
-                    "fluid damper has neither.",
+                    "their initial stiffness, to {last:g} times the longer, {long}, at their effective stiffness.",
                     first=first,
                     short=short,
                     last=last,

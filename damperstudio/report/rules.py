@@ -40,7 +40,7 @@ RULES = {
     "device_stroke": Rule(message("Damper stroke"), LENGTH),
     "device_velocity": Rule(message("Damper velocity"), VELOCITY),
     "connection": Rule(message("Connection force"), FORCE),
-    "records": Rule(message("Ground motions"), at_least=True, of_input=True),
+    "records": Rule(message("Number of ground motions"), at_least=True, of_input=True),
     "cover": Rule(message("Suite over target"), at_least=True, of_input=True),
     "damping": Rule(message("Inherent damping"), PERCENT, of_input=True),
     "upper_bound": Rule(message("Upper-bound factor"), at_least=True, of_input=True),
@@ -51,7 +51,7 @@ RULES = {
     "p_delta": Rule(message("P-delta")),
     "redundancy": Rule(message("Redundancy of dampers")),
     "member_strength": Rule(message("Member strength")),
-    "ground": Rule(message("Ground of the records")),
+    "ground": Rule(message("Site conditions of the records")),
     "tests": Rule(message("Damper tests")),
     "review": Rule(message("Independent review")),
 }

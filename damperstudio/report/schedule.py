@@ -170,6 +170,8 @@ def link_table(result: Result) -> Table:
                 "brace. The period at which they hold is 2π times that stroke over that velocity."
             )
         )
+    if len(examples) > len(result["types"]):
+        note += " " + tr("A type is listed once for each stiffness of brace that it stands on.")
     if np.isnan(values).any():
         note += " " + tr("An empty value is that of a device that does not move under these records.")
     if any(damper.kind == "viscous" and not damper.is_linear for damper in dampers):

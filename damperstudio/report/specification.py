@@ -224,7 +224,7 @@ def _terms(tests: DeviceTests, first: float, units: UnitSystem) -> Iterator[tupl
         (
             tr(
                 "For all devices, in the scope that the engineer sets, and within the tolerance of the type. A unit "
-                "that has yielded is not installed."
+                "that has yielded is not installed, so steel dampers are tested on spares from the same lot."
             )
         ),
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from damperstudio.language import local, message, tr
+from damperstudio.model.basis import LARGEST_USUAL_SCALE
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result
 from damperstudio.model.units import PERCENT
@@ -25,12 +26,23 @@ def present_suite(scaling: Result, model: Model, view: View) -> Page:
         )
         for level in basis.all_levels
     ]
-    warnings = " ".join(f"{local(notice.item)}: {local(notice.text)}." for notice in scaling.notices[:3])
+    warnings = " ".join(
+        f"{tr('Suite') if notice.item.table == 'study' else local(notice.item)}: {local(notice.text)}."
+        for notice in scaling.notices[:3]
+    )
+    if (
+        largest := basis.rare_level.factor * max(own["scale"] for own in scaling["records"].values())
+    ) > LARGEST_USUAL_SCALE:
+        warnings += " " + tr(
+            "At {level} the largest scale is {scale:.3g}, more than is commonly allowed. Add stronger records.",
+            level=level_title(basis.rare_level.name),
+            scale=largest,
+        )
     headline = [basis_in_words(basis, model, view.units), tr("Levels: {levels}.", levels="; ".join(levels))]
     first, *others = page.tabs.items()
     return replace(
         page,
-        headline=[*headline, page.headline[0], *filter(None, [warnings])],
+        headline=[*headline, page.headline[0], *filter(None, [warnings.strip()])],
         tabs={message("Suite"): [first[1][0], spectrum_figure(basis)], **dict(others)},
         tables=[*page.tables, levels_table(basis), assumptions_table(basis, model, view.units)],
     )

@@ -104,6 +104,8 @@ def test_a_model_file_becomes_a_passing_check_and_a_package_in_25_actions(user, 
     user.go(2)
     user.pick("design_spectrum.site", "S4")
     assert [user.states[k] for k in (2, 4, 5, 6)] == 4 * [State.STALE]
+    user.go(7)
+    assert "Step 3" in user.window.guide.strip.words.text() and not user.window.guide.report.preview.sheets.pages
     user.menu("Undo")
     user.settle()
     assert user.states == 7 * [State.DONE]
@@ -125,7 +127,7 @@ def test_a_step_sends_the_user_to_the_one_that_it_needs(user):
 
 
 @pytest.mark.parametrize("make", [building, plan, frame], ids=["shear", "plan", "frame"])
-def test_a_click_on_a_bay_adds_candidates_and_another_takes_them_away(at_dampers, make):
+def test_a_click_on_a_bay_fills_it_and_another_takes_one_storey_away(at_dampers, make):
     user = at_dampers(make(3))
     point, panel = user.window.drawing.bay_points()[0]
     user.qtbot.mouseClick(user.window.drawing, LEFT, pos=point)
@@ -134,6 +136,8 @@ def test_a_click_on_a_bay_adds_candidates_and_another_takes_them_away(at_dampers
     assert panel.storey in entry.levels and user.states[3] is State.DONE and user.window.guide.number == 4
     user.qtbot.mouseClick(user.window.drawing, LEFT, pos=point)
     user.settle()
+    assert [set(each.levels) for each in user.model.dampers] == [{1, 2, 3} - {panel.storey}]
+    user.press("Clear the bays")
     assert not user.model.dampers and user.states[3] is State.TO_DO and user.window.guide.number == 4
 
 

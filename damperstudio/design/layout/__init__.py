@@ -233,6 +233,6 @@ class _Design:
         has_faces = study.equal_faces and any(building.is_spatial for building in self.inputs.buildings)
         if has_faces and (alone := len(candidates.places) - 2 * len(candidates.opposites)):
             yield message(
-                "{count} of its places have no candidate on the opposite face, so they are sized on their own",
+                "places that have no candidate on the opposite face, and so are sized on their own: {count}",
                 count=alone,
             )

@@ -1,16 +1,14 @@
 """How kernels are compiled and cached."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache, partial
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
+from numba.core.ccallback import CFunc
 
 from damperstudio.engine.compiling import tell_watchers
+from damperstudio.engine.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,33 +16,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 
 
-@cache
-def _cache_folder() -> str:
-    """numba notices edits only in a kernel's own file, so the folder is named after all of them."""
-    here = Path(__file__).parent
-    sources = b"".join(path.read_bytes() for path in sorted([*here.rglob("*.py"), *here.parent.glob("materials/*.py")]))
-    return str(platformdirs.user_cache_path("damperstudio") / "kernels" / hashlib.sha256(sources).hexdigest()[:16])
-
-
-def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
-    try:
-        return decorator(cache=True)(function)
-    except RuntimeError:  # nowhere to write a cache
-        return decorator()(function)
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
 def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    return cast(Function, _cached(partial(numba.njit, **_OPTIONS, **options), function))
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def callback(function: Callable[..., None], *argument_types: Any) -> Any:
     """Compile a function that a kernel calls by its `address`, and keep its machine code on disk."""
-    options = {key: _OPTIONS[key] for key in ("error_model", "fastmath")}
-    return _cached(partial(numba.cfunc, numba.void(*argument_types), **options, forceinline=True, _nrt=False), function)
+    options = {key: _OPTIONS[key] for key in ("error_model", "fastmath")} | {"forceinline": True, "_nrt": False}
+    compiled: Any = CFunc(function, (argument_types, numba.void), locals={}, options=options)
+    compiled._cache = KernelCache(function)
+    compiled.compile()
+    return compiled
 
 
 def helper(function: Function, **options: Any) -> Function:

@@ -20,7 +20,7 @@ from damperstudio.model.units import DEFAULT_UNITS, UnitSystem
 
 Cell = tuple[int, int]
 _ROOT = QModelIndex()
-_COPIED_DIGITS, _HEADING_LETTERS = 12, 10
+_COPIED_DIGITS, _HEADING_LETTERS = 12, 8
 # Looked up once, because Qt asks for every role of every cell on each repaint.
 _TEXT_ROLES = (int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.EditRole))
 _STYLE = {int(Qt.ItemDataRole.TextAlignmentRole): int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)}

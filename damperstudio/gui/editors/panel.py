@@ -98,6 +98,7 @@ class PropertiesPanel(QScrollArea):
         if isinstance(item, Damper):
             self.slider.show_damper(item)
         columns = [(key, spec) for key, spec in item.specs().items() if isinstance(spec, ByLevel) and key not in hidden]
+        columns = [(key, spec) for key, spec in columns if not (spec.rare and getattr(item, key) is None)]
         columns.sort(key=lambda column: column[0] in _PLACING)
         self.table.setVisible(bool(columns) and len(levels_of(vars(item))) > 1)
         if columns:

@@ -25,10 +25,6 @@ class _StudyStep(Step):
     shows_properties = False
 
     @property
-    def study(self) -> str | None:
-        raise NotImplementedError
-
-    @property
     def result(self) -> Result | None:
         """If it is current."""
         return self.document.result(name) if (name := self.study) and self.runner.status(name) == "ok" else None
@@ -199,7 +195,10 @@ class CheckStep(_StudyStep):
     def _advice_on(self, result: Result) -> Advice:
         if result["passed"]:
             return Advice(
-                tr("It passes the rules that were checked. Read those that were not: they are yours to settle.")
+                tr(
+                    "It passes the rules that were checked. The rest are yours to settle: give η in step 2, and the "
+                    "maker's ratings as a catalogue in step 5."
+                )
             )
         back = Button(tr("Back to the design"), partial(self.other_wanted.emit, 5))
         return Advice(tr("It fails. The worst rule is at the top."), back)

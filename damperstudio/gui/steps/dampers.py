@@ -103,7 +103,10 @@ class DampersStep(Step):
         model, fill = self.document.model, Button(tr("Fill the outer bays"), self._fill)
         if candidates_in(model):
             words = tr(
-                "Click a bay to add or remove a damper, or drag over its storeys. The list above turns the view."
+                "Click an empty bay to fill it, or one storey of a used bay to add or remove its damper. Drag to turn "
+                "the view."
+                if any(building.is_spatial for building in model.buildings)
+                else "Click a storey to add or remove its dampers."
             )
             return Advice(words, None, [Button(tr("Clear the bays"), self._clear), fill])
         scheme = current_scheme(model)

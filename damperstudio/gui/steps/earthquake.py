@@ -43,7 +43,7 @@ class EarthquakeStep(Step):
 
     name = message("Earthquake")
     drawing_share = 0.0
-    main_keys = ("code", "starting_values", "grade", "design_spectrum", "mass_shift")
+    main_keys = ("code", "starting_values", "grade", "design_spectrum", "frame_strength", "mass_shift")
 
     def __init__(self, tools: Tools) -> None:
         super().__init__(tools)
@@ -129,5 +129,5 @@ class EarthquakeStep(Step):
         job = self.side_job
         title = tr("Proposed suite") if self.choice else tr("The project's suite")
         if not isinstance(job.value, Result):
-            return Shown(title, words=job.problem or tr("Finding the records' spectra…"))
+            return Shown(title, words=job.problem or job.note or tr("Finding the records' spectra…"))
         return Shown(title, job.value, partial(present_suite, job.value, self.document.model), is_stale=job.busy)

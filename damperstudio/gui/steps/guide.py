@@ -24,11 +24,10 @@ class Guide(QObject):
     def __init__(self, tools: Tools) -> None:
         super().__init__(tools.commands.document)
         self.document, self.runner = tools.commands.document, tools.runner
-        self.dampers, self.report = DampersStep(tools), ReportStep(tools)
-        self.steps: list[Step] = [
-            *(BuildingStep(tools), EarthquakeStep(tools), BareStep(tools), self.dampers),
-            *(DesignStep(tools), CheckStep(tools), self.report),
-        ]
+        self.dampers, self.design, self.check = DampersStep(tools), DesignStep(tools), CheckStep(tools)
+        earlier = [BuildingStep(tools), EarthquakeStep(tools), BareStep(tools), self.dampers, self.design, self.check]
+        self.report = ReportStep(tools, earlier)
+        self.steps = [*earlier, self.report]
         self.strip = Strip([step.name for step in self.steps])
         self.number: int | None = None
         self._entered: Step | None = None
@@ -72,7 +71,7 @@ class Guide(QObject):
             elif step:
                 self.document.show(self.document.selection, None)
             else:
-                self.document.show(self.document.selection, self.document.study or self._first_study())
+                self.document.show(self.document.selection, self._study_to_explore())
         finally:
             self._is_moving = False
         self.step_changed.emit()
@@ -96,8 +95,10 @@ class Guide(QObject):
             number = 1
         self.go(number)
 
-    def _first_study(self) -> str | None:
-        return next(iter(self.document.model.names("study")), None)
+    def _study_to_explore(self) -> str | None:
+        """The one that is shown; or else that of the furthest step, or else the first."""
+        furthest = (step.study for step in reversed(self.steps))
+        return self.document.study or next(filter(None, (*furthest, *self.document.model.names("study"))), None)
 
     def _follow_selection(self) -> None:
         """An undo, a message or the Add menu may select what belongs to another step, or to none."""

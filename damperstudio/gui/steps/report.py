@@ -1,5 +1,6 @@
 """Step 7: the job, a preview of the calculation package, and the files to issue."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from damperstudio.engine.control import Control
 from damperstudio.gui.document import PROJECT
 from damperstudio.gui.preview import Preview
 from damperstudio.gui.steps.step import Advice, Button, State, Step, Tools
-from damperstudio.language import message, tr
+from damperstudio.language import local, message, tr
 from damperstudio.model.basis import takes_pairs
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
@@ -23,8 +24,9 @@ class ReportStep(Step):
     name = message("Report")
     drawing_share = 0.0
 
-    def __init__(self, tools: Tools) -> None:
+    def __init__(self, tools: Tools, earlier: Sequence[Step]) -> None:
         super().__init__(tools)
+        self._earlier = earlier
         self.preview = Preview()
         self._written: tuple[Model, Path] | None = None
         self.side_job.changed.connect(self._keep_results)
@@ -51,10 +53,18 @@ class ReportStep(Step):
 
     def refresh(self) -> None:
         document, job = self.document, self.side_job
+        if self._out_of_date():
+            job.forget()
+            self.preview.show_pages([], tr("The preview waits until every step is up to date."))
+            return
         if not self.runner.busy:  # or the study that is running would be run a second time
             job.want((document.model, document.units), partial(_pages, document.project, document.units))
         waiting = (job.note or tr("Making the preview…")) if job.busy or self.runner.busy else ""
         self.preview.show_pages(job.value[1] if job.value else [], job.problem or waiting)
+
+    def _out_of_date(self) -> int | None:
+        """The number of the first step whose result is stale."""
+        return next((n for n, step in enumerate(self._earlier, start=1) if step.state() is State.STALE), None)
 
     def _keep_results(self) -> None:
         """Of any study that had to be run for the preview."""
@@ -69,6 +79,10 @@ class ReportStep(Step):
             self.changed.emit()
 
     def advice(self) -> Advice:
+        if number := self._out_of_date():
+            name = local(self._earlier[number - 1].name)
+            words = tr("Step {number}, {name}, is out of date.", number=number, name=name)
+            return Advice(words, Button(tr("Go to: {name}", name=name), partial(self.other_wanted.emit, number)))
         storage, is_ready = self.tools.storage, not (self.side_job.busy or self.runner.busy)
 
         def saving(text: str, suffix: str) -> Button:

@@ -78,6 +78,11 @@ class Step(QObject):
         """Another project has been opened."""
         self.side_job.forget()
 
+    @property
+    def study(self) -> str | None:
+        """The one that it runs, if any."""
+        return None
+
     def state(self) -> State:
         raise NotImplementedError
 
