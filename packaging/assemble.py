@@ -8,6 +8,8 @@ import sys
 import tarfile
 from pathlib import Path
 
+from contents import faults
+from fonts import fonts
 from licences import write_licences
 
 from damperstudio import __version__
@@ -15,8 +17,6 @@ from damperstudio import __version__
 HERE = Path(__file__).resolve().parent
 BUILD, DIST, ICON = HERE.parent / "build", HERE.parent / "dist", HERE.parent / "resources" / "icon.svg"
 PROGRAM = BUILD / "program" / "damperstudio"
-# From Debian's packages, for a machine that has none. Windows has its own.
-FONTS = ("dejavu/DejaVuSans.ttf", "dejavu/DejaVuSans-Bold.ttf", "nanum/NanumGothic.ttf", "nanum/NanumGothicBold.ttf")
 
 
 def emptied(folder: Path) -> Path:
@@ -26,18 +26,20 @@ def emptied(folder: Path) -> Path:
 
 
 def freeze() -> None:
-    extra, fonts = emptied(BUILD / "extra"), [Path("/usr/share/fonts/truetype", name) for name in FONTS]
+    extra, brought = emptied(BUILD / "extra"), fonts(BUILD / "downloads")
     if sys.platform == "win32":
         from PySide6.QtGui import QGuiApplication, QIcon
 
         _ = QGuiApplication([])
         QIcon(str(ICON)).pixmap(256).save(str(extra / "damperstudio.ico"))
-    for font in fonts if sys.platform == "linux" else ():
+    for font in brought:
         shutil.copy(font, extra)
     work = emptied(BUILD / "work")
     options = ["--noconfirm", "--log-level=WARN", f"--distpath={emptied(PROGRAM.parent)}", f"--workpath={work}"]
     subprocess.run([sys.executable, "-m", "PyInstaller", *options, str(HERE / "damperstudio.spec")], check=True)
-    write_licences(work / "damperstudio" / "COLLECT-00.toc", fonts, PROGRAM / "THIRD-PARTY-LICENCES.txt")
+    write_licences(work / "damperstudio" / "COLLECT-00.toc", brought, PROGRAM / "THIRD-PARTY-LICENCES.txt")
+    if found := faults(PROGRAM):
+        sys.exit("\n".join(["The program is not fit to be packaged:", *found]))
     for path in PROGRAM.rglob("*"):
         if not path.is_symlink():
             path.chmod(0o755 if path.is_dir() or os.access(path, os.X_OK) else 0o644)

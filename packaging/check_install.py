@@ -1,5 +1,7 @@
 """Installs the committed project as a user would, in new environments outside the checkout, and runs an example.
 
+It then takes an imported model through to its calculation package.
+
 python3 packaging/check_install.py [wheel] [git]
 """
 
@@ -10,15 +12,20 @@ import sys
 import tempfile
 from pathlib import Path
 
+from trial import import_to_package
+
 ROOT = Path(__file__).resolve().parent.parent
 FIND_EXAMPLE = "from damperstudio.bundle import examples; print(examples()[0].path)"
 
 
 def check(source: str, folder: Path) -> None:
-    def run(*command: object) -> str:
+    def run(*command: object, errors: int | None = None) -> str:
         words = [str(word) for word in command]
         variables = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-        return subprocess.run(words, cwd=folder, env=variables, check=True, stdout=subprocess.PIPE, text=True).stdout
+        done = subprocess.run(words, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8")
+        if done.returncode:
+            sys.exit(f"{source}: {words} exited with {done.returncode}:\n{done.stdout}")
+        return done.stdout
 
     tools = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
     run(sys.executable, "-m", "venv", "venv")
@@ -33,6 +40,9 @@ def check(source: str, folder: Path) -> None:
     run(tools / "damperstudio", example, "--screenshot", "window.png")
     if not studies or not (folder / "window.png").stat().st_size:
         sys.exit(f"{source}: the example gave no results")
+    import_to_package(
+        lambda *words: run(tools / "damperstudio", *words, errors=subprocess.STDOUT), example.parent, folder
+    )
     print(f"{source}: installed, opened {example.name} in the window, and ran {', '.join(studies)}")
 
 

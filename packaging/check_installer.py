@@ -1,7 +1,8 @@
 """Checks what packaging/build has left in dist/, as an ordinary user with no Python on PATH. Run it as root.
 
-It installs the .deb, runs an example in a real window, writes a report, and removes the package again. Then it does
-the same from the portable archive, unpacked in a folder with a Korean name.
+It installs the .deb, runs an example in a real window, writes a report, takes an imported model through to its
+calculation package, and removes the program again. Then it does the same from the portable archive, unpacked in a
+folder with a Korean name.
 """
 
 import os
@@ -15,16 +16,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from contents import faults
 from launch import ROOT, install_system_packages
+from trial import import_to_package, require
 
 USER = pwd.getpwnam("nobody")
 NOTICE = "Compiling a solver"
-
-
-def require(holds: object, what: str) -> None:
-    print(f"{'ok' if holds else 'FAILED'}: {what}", flush=True)
-    if not holds:
-        sys.exit(1)
 
 
 @contextmanager
@@ -107,7 +104,11 @@ def use(user: User, program: Path) -> None:
     user.run("damperstudio", "report", "사무소.damper", "--out", "report.pdf")
     text = subprocess.check_output(["pdftotext", user.home / "report.pdf", "-"], text=True)
     require("Damper schedule" in text and "Page 1 of" in text, "it writes a workbook, a script and a report")
-    require("LGPL" in (program / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8"), "the licences are there")
+
+    import_to_package(lambda *words: user.run("damperstudio", *words), examples, user.home)
+    text = subprocess.check_output(["pdftotext", user.home / "계산서.pdf", "-"], encoding="utf-8")
+    require("감쇠" in text, "the PDF is in Korean")
+    require(not (found := faults(program)), f"its data, fonts and licences are there {found or ''}")
 
 
 def check_package(display: str) -> None:

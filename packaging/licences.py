@@ -15,6 +15,8 @@ _INTRODUCTION = """Damper Studio includes the works below, each under its own li
 
 Qt and PySide6 are used under the GNU LGPL, version 3. They are unchanged shared libraries in _internal/PySide6, which
 you may replace. The Qt Project publishes their source, and Debian that of the system libraries named here.
+The font NanumGothic is unchanged, and is used under the SIL Open Font License 1.1.
+On Windows, the vcruntime, msvcp and vcomp libraries are Microsoft's redistributable Visual C++ runtime.
 """
 _COMMON = Path("/usr/share/common-licenses")
 
@@ -23,10 +25,10 @@ def write_licences(contents: Path, fonts: list[Path], path: Path) -> None:
     """`contents` is PyInstaller's list of what it collected."""
     sources = [Path(entry[1]) for entry in ast.literal_eval(contents.read_text(encoding="utf-8"))[0]]
     texts = [*_bundled(), *_python(), *_system([*sources, *fonts])]
-    # Debian's notices, and some wheels', only name these.
-    texts += [
-        (f"The text of {each.name}", each.read_text()) for each in sorted(_COMMON.glob("*")) if not each.is_symlink()
-    ]
+    # Debian's notices, and some wheels', only name these. Windows has no copy of them.
+    named = {each.name: each for each in _COMMON.glob("*") if sys.platform == "linux" and not each.is_symlink()}
+    named |= {each.stem: each for each in (ROOT / "packaging/licence-texts").glob("*.txt")}
+    texts += [(f"The text of {name}", each.read_text(encoding="utf-8")) for name, each in sorted(named.items())]
     rule = "=" * 100
     path.write_text(_INTRODUCTION + "".join(f"\n{rule}\n{name}\n{rule}\n{text}\n" for name, text in texts), "utf-8")
 
@@ -50,6 +52,8 @@ def _python() -> Iterator[tuple[str, str]]:
             ]
             stated = [*(package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or [])]
             stated += [each for each in package.metadata.get_all("Classifier") or () if each.startswith("License")]
+            if package.name.lower() == "qtawesome":  # only its description gives the licences of its icon fonts
+                texts.append((package.read_text("METADATA") or "").partition("## License")[2].partition("\n## ")[0])
             yield f"{package.name} {package.version}", "\n\n".join([*stated, *texts])
 
 
