@@ -26,7 +26,7 @@ AT_LEAST = ("records", "cover", "upper_bound")
 _ROUNDING = 1e-9
 _NEAR_ENOUGH = 0.011  # s, at each end of the range of periods
 _BEYOND_THE_PROGRAM = {
-    "member_strength": message("The members' forces are given, but are not held against their strengths."),
+    "member_strength": message("The members' forces are not held against their strengths."),
     "ground": message("Whether the records come from ground like the site's is for the engineer to judge."),
     "tests": message("The devices' properties must be confirmed by the prototype and production tests."),
     "review": message("The design needs an independent review."),

@@ -16,6 +16,8 @@ from damperstudio.model.model import Model
 # A friction device on a rigid brace has no finite stiffness. It counts as this many times as stiff as its storey.
 _STIFFEST = 10
 
+_MUCH = 1 / 3  # of the mass of the mode that has most
+
 
 def is_displacement_dependent(damper: Damper) -> bool:
     """Whether it yields or slips, so that its stiffness depends on its stroke."""
@@ -54,11 +56,12 @@ def as_springs(dampers: Sequence[Damper], model: Model, effective: Mapping[str, 
 def fundamental_periods(buildings: Sequence[Building], springs: Sequence[Damper]) -> list[float]:
     """In s: for each building and plan axis, the period of the mode that has most of its mass.
 
-    Tuned masses are left out.
+    Where twist parts that mass between modes, the longest that has much of it is listed too. Tuned masses are left out.
     """
     system = linearised(assemble(buildings, [each for each in springs if isinstance(each, StoreyDamper)]), 1, 1, True)
     modes, periods = undamped_modes(system), []
     for building in buildings:
         is_own = np.array(modes.get("building", building.name)) == building.name
-        periods += [float(modes["period"][np.argmax(modes["mass_ratio"][axis] * is_own)]) for axis in building.axes[:2]]
+        for shares in (modes["mass_ratio"][axis] * is_own for axis in building.axes[:2]):
+            periods += modes["period"][sorted({shares.argmax(), np.argmax(shares >= _MUCH * shares.max())})].tolist()
     return periods

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from damperstudio.gui import theme
 from damperstudio.gui.document import Document
 from damperstudio.gui.runner import Runner
-from damperstudio.language import local
+from damperstudio.language import local, message
+from damperstudio.model.dampers import BARE
 from damperstudio.model.errors import Ref
 
 
@@ -29,7 +30,11 @@ class Messages(QListWidget):
         messages += [(item.ref, text, False) for item in document.model.all_items() for text in item.cautions()]
         for name, result in document.project.results.items():
             if result.notices and document.is_current(name):
-                messages += [(notice.item, notice.text, False) for notice in result.notices]
+                is_bare = document.model.basis and result.scheme == BARE != document.current_scheme
+                messages += [
+                    (item, message("with no dampers: {warning}", warning=text) if is_bare else text, False)
+                    for item, text in result.notices
+                ]
         messages = list(dict.fromkeys(messages))
         if messages == self._shown and self._theme is theme.current():
             return

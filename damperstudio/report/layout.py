@@ -35,6 +35,7 @@ from damperstudio.report.rules import (
     bound_in_words,
     level_title,
     outcome_in_words,
+    ranked,
     rules_tables,
     unchecked_table,
 )
@@ -76,7 +77,7 @@ class LayoutPage:
         tabs: dict[str, list[Figure]] = {message("Design"): design}
         tables = [self.type_table(), self._size_table()]
         if "verified" in self.shown:
-            selectors.append(building := select_axis(self.view, model, self.study.azimuth))
+            selectors.append(building := select_axis(self.view, model, self._governing_azimuth()))
             beside = {
                 "none": (result["without"], GREY),
                 **{name: (own, int(name == "uniform")) for name, own in self.layouts.items()},
@@ -100,6 +101,11 @@ class LayoutPage:
             tabs[message("Other records")] = [self._other_records_figure()]
             tables.append(self.other_records_table())
         return Page(list(self._words()), tabs, tables, selectors, proposal=self.name, checks=list(self._checks()))
+
+    def _governing_azimuth(self) -> float:
+        """Of the drift that is nearest to its limit."""
+        drifts = [rule for rule in ranked(self.check) if rule["rule"] == "drift"] if self.check else []
+        return 90.0 * (drifts[0]["axis"] == "y") if drifts else self.study.azimuth
 
     def _checks(self) -> Iterator[Check]:
         if self.check:

@@ -66,7 +66,13 @@ class _Package:
 
     def document(self) -> Document:
         model = self.project.model
-        blocks = [Text(model.name, "title"), *self._first_page(), NewPage(), Contents(), *self._warnings()]
+        blocks = [
+            Text(tr("Untitled") if model.name == type(model).name else model.name, "title"),
+            *self._first_page(),
+            NewPage(),
+            Contents(),
+            *self._warnings(),
+        ]
         specification = self._specification()
         for title, chapter in (
             (tr("Design basis"), self._basis()),

@@ -90,7 +90,7 @@ def scheme_in_words(model: Model, schedule: Result | None, bare: Result | None, 
     if bare["passed"]:
         return f"{words} " + tr("The building passes the same checks without them.")
     failed = "; ".join(f"{rule_title(r)} {ratio_text(r)}".strip() for r in ranked(bare) if r["status"] == "fail")
-    return f"{words} " + tr("Without them the building fails, with these ratios: {failed}.", failed=failed)
+    return f"{words} " + tr("Without them the building fails, with any ratio to its limit: {failed}.", failed=failed)
 
 
 def aim_in_words(study: SizingStudy, units: UnitSystem) -> str:

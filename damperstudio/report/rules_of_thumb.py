@@ -17,7 +17,7 @@ _MODES_SHOWN = 12
 _WEIGHT_PER_AREA = 3e3, 2e4  # N/m², over the rectangle round the plan
 _STOREY_HEIGHT = 2.5, 6.5  # m
 _LEAST_PARTICIPATION = 0.9
-_MOST_DAMPING = 0.03
+_MOST_DAMPING, _MOST_TWIST = 0.03, 0.2
 
 
 class _Fact(NamedTuple):
@@ -77,14 +77,14 @@ def _facts(building: Building, periods: np.ndarray, ratios: Tree, units: UnitSys
     axes = [axis for axis in building.axes[:2] if np.sum(ratios.get(axis, 0))]
     for axis in axes:
         period = float(periods[np.argmax(ratios[axis])])
-        yield between(tr("Period, {axis}", axis=axis), period, usual, lambda t: text(t, TIME, 3))
+        yield between(tr("Main period, {axis}", axis=axis), period, usual, lambda t: text(t, TIME, 3))
     for axis in axes:
         share, least = float(np.sum(ratios[axis])), tr("at least {value}", value=text(_LEAST_PARTICIPATION, PERCENT))
         title = tr("Mass participation, {axis}", axis=axis)
         yield _Fact(title, text(share, PERCENT), least, share >= _LEAST_PARTICIPATION)
     if "twist" in ratios:
-        first = max(ratios, key=lambda axis: ratios[axis][0])
-        yield _Fact(tr("First mode"), option_label(first), tr("not twist"), first != "twist")
+        twist, most = float(ratios["twist"][0]), tr("at most {value}", value=text(_MOST_TWIST, PERCENT))
+        yield _Fact(tr("Twist in the first mode"), text(round(twist, 3), PERCENT), most, twist <= _MOST_TWIST)
     damping = float(np.max(building.damping.ratio))
     most = tr("at most {value}", value=text(_MOST_DAMPING, PERCENT))
     yield _Fact(tr("Inherent damping"), text(damping, PERCENT), most, damping <= _MOST_DAMPING)

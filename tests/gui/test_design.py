@@ -103,6 +103,7 @@ def test_a_long_export_runs_in_the_worker_and_can_be_cancelled(damped, answers, 
             damped.click("Cancel", dialog)
 
     monkeypatch.setattr(exports, "run_study", endless)
+    monkeypatch.setattr(exports, "_recent", [])
     (path := tmp_path / "r.pdf").write_text("old")
     answers["path"], timer = path, QTimer(interval=50, timeout=cancel)
     timer.start()

@@ -137,6 +137,9 @@ class LevelTable(QWidget):
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.view.horizontalHeader().setResizeContentsPrecision(0)
         self.view.horizontalHeader().setStretchLastSection(True)
+        small = self.font()
+        small.setPointSizeF(0.85 * small.pointSizeF())
+        self.view.horizontalHeader().setFont(small)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         for text, shortcut, slot in (
             (tr("Copy"), QKeySequence(QKeySequence.StandardKey.Copy), self.copy),

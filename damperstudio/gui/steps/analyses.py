@@ -3,6 +3,7 @@
 from functools import partial
 from typing import cast
 
+from damperstudio.gui.results import Shown
 from damperstudio.gui.runner import NOT_RUN
 from damperstudio.gui.steps.step import Advice, Button, State, Step
 from damperstudio.language import local, message, tr
@@ -16,7 +17,7 @@ from damperstudio.model.item import free_name
 from damperstudio.model.model import Model
 from damperstudio.model.result import Result
 from damperstudio.model.studies.check import CheckStudy
-from damperstudio.model.studies.sizing import PRICES
+from damperstudio.model.studies.sizing import PRICES, SizingStudy
 from damperstudio.report.verdict import kept_as
 
 
@@ -43,6 +44,10 @@ class _StudyStep(Step):
 
     def has_subject(self) -> bool:
         return self.study is not None
+
+    def shown(self) -> Shown | None:
+        is_new = self.study and self.runner.status(self.study) == NOT_RUN
+        return Shown(self.study or "", words=tr("It has not been run yet.")) if is_new else None
 
     def owns(self, ref: Ref) -> bool:
         return ref == Ref("study", self.study or "")
@@ -147,12 +152,21 @@ class DesignStep(_StudyStep):
         if not result["met"]:
             words = tr("No layout meets the limits. Add bays, stiffen the braces, or allow a larger size.")
             others = [Button(tr("Use it anyway"), self._use)] * bool(result.proposals)
-            return Advice(words, Button(tr("Back to the dampers"), partial(self.other_wanted.emit, 4)), others)
+            back = Button(tr("Back to the dampers"), partial(self.other_wanted.emit, 4))
+            study = cast(SizingStudy, result.study)
+            if not study.products and any(own["size"] > 0.9 * study.upper for own in result["types"].values()):
+                return Advice(words, Button(tr("Try twice the largest size"), self._double), [*others, back])
+            return Advice(words, back, others)
         if self._is_proposed(result):
             return Advice(tr("This design is the proposed scheme."))
         if not result.proposals:
             return Advice(tr("No damper is needed."), Button(tr("Go on with no dampers"), self._use))
         return Advice(tr("This design meets the limits, with the reserve."), Button(tr("Use this design"), self._use))
+
+    def _double(self) -> None:
+        design = cast(SizingStudy, design_in(self.document.model))
+        self.document.update(design.ref, upper=2 * design.upper)
+        self.runner.run(design.name)
 
     def _use(self) -> None:
         result, ref = cast(Result, self.result), Ref("study", cast(str, self.study))

@@ -100,7 +100,9 @@ class DampersStep(Step):
         self.fields.show_part(self.candidate, self.document, "\n\n".join(notes), hidden)
 
     def advice(self) -> Advice:
-        model, fill = self.document.model, Button(tr("Fill the outer bays"), self._fill)
+        model = self.document.model
+        has_faces = any(building.is_spatial or building.has_points for building in model.buildings)
+        fill = Button(tr("Fill the outer bays") if has_faces else tr("Fill every storey"), self._fill)
         if candidates_in(model):
             words = tr(
                 "Click an empty bay to fill it, or one storey of a used bay to add or remove its damper. Drag to turn "

@@ -26,7 +26,7 @@ class ReportStep(Step):
 
     def __init__(self, tools: Tools, earlier: Sequence[Step]) -> None:
         super().__init__(tools)
-        self._earlier = earlier
+        self._earlier, self._is_exporting = earlier, False
         self.preview = Preview()
         self._written: tuple[Model, Path] | None = None
         self.side_job.changed.connect(self._keep_results)
@@ -57,7 +57,7 @@ class ReportStep(Step):
             job.forget()
             self.preview.show_pages([], tr("The preview waits until every step is up to date."))
             return
-        if not self.runner.busy:  # or the study that is running would be run a second time
+        if not (self.runner.busy or self._is_exporting):  # or a study that is running would be run a second time
             job.want((document.model, document.units), partial(_pages, document.project, document.units))
         waiting = (job.note or tr("Making the preview…")) if job.busy or self.runner.busy else ""
         self.preview.show_pages(job.value[1] if job.value else [], job.problem or waiting)
@@ -73,6 +73,15 @@ class ReportStep(Step):
                 if project.model == self.document.model and not self.document.is_current(name):
                     self.document.set_result(name, result)
 
+    def _export(self, suffix: str) -> None:
+        self.side_job.stop()
+        self._is_exporting = True
+        try:
+            self.tools.storage.export(suffix)
+        finally:
+            self._is_exporting = False
+            self.changed.emit()
+
     def _on_exported(self, path: Path) -> None:
         if path.suffix.lower() in _PACKAGES:
             self._written = self.document.model, path
@@ -83,10 +92,10 @@ class ReportStep(Step):
             name = local(self._earlier[number - 1].name)
             words = tr("Step {number}, {name}, is out of date.", number=number, name=name)
             return Advice(words, Button(tr("Go to: {name}", name=name), partial(self.other_wanted.emit, number)))
-        storage, is_ready = self.tools.storage, not (self.side_job.busy or self.runner.busy)
+        storage = self.tools.storage
 
         def saving(text: str, suffix: str) -> Button:
-            return Button(text, partial(storage.export, suffix) if is_ready else None)
+            return Button(text, None if self.runner.busy else partial(self._export, suffix))
 
         others = [saving(tr("Word…"), ".docx"), saving(tr("Workbook…"), ".xlsx")]
         if any(building.model_file for building in self.document.model.buildings):
