@@ -1,7 +1,7 @@
 """Tries the Windows build under Wine, on Debian 12. See docs/install.md.
 
 python packaging/under_wine.py                      every step in turn, with a few minutes' worth of tests
-python packaging/under_wine.py STEP                 one of setup, test, build, install, use and uninstall
+python packaging/under_wine.py STEP                 one of setup, test, build, pack, install, use and uninstall
 python packaging/under_wine.py test ARGUMENTS       the tests, with these arguments for pytest
 
 Everything is kept in ~/.cache/damperstudio-wine, or where DAMPERSTUDIO_WINE says. What is built there holds a borrowed
@@ -152,6 +152,9 @@ def build() -> None:
     fetch_hangul(SOURCE / "build/downloads")  # that Python has no pip
     steps = "import assemble; assemble.emptied(assemble.DIST); assemble.freeze()"
     python("-c", steps, path=("program", "packages", r"source\packaging"))
+
+
+def pack() -> None:
     version = runpy.run_path(str(SOURCE / "damperstudio/version.py"))["__version__"]
     run(
         *("makensis", "-V2", f"-DVERSION={version}", f"-DPROGRAM={SOURCE}/build/program/damperstudio"),
@@ -160,7 +163,7 @@ def build() -> None:
             f"-DOUT={SOURCE}/dist/damperstudio-not-for-release-setup.exe",
         ),
         # wine64 cannot start NSIS's usual 32-bit installer. The lighter compression only saves time.
-        *("-XTarget amd64-unicode", "-XSetCompressor /FINAL zlib", SOURCE / "packaging/windows.nsi"),
+        *("-XTarget amd64-unicode", "-XSetCompressor /FINAL zlib", ROOT / "packaging/windows.nsi"),
     )
 
 
@@ -173,7 +176,7 @@ def check(step: str) -> Callable[[], None]:
     return perform
 
 
-STEPS: dict[str, Callable[..., None]] = {"setup": setup, "test": test, "build": build}
+STEPS: dict[str, Callable[..., None]] = {"setup": setup, "test": test, "build": build, "pack": pack}
 STEPS |= {name: check(name) for name in ("install", "use", "uninstall")}
 
 
@@ -190,7 +193,7 @@ def main(arguments: list[str]) -> int:
         except subprocess.CalledProcessError as error:
             print(error)
             failed.append(name)
-            if name in ("setup", "build"):  # the rest need these
+            if name in ("setup", "build", "pack"):  # the rest need these
                 break
     print(f"Failed: {', '.join(failed)}" if failed else "Passed")
     return int(bool(failed))

@@ -1,4 +1,4 @@
-; The Windows installer, for the current user, so that it needs no administrator. It has never been run on Windows.
+; The Windows installer, for the current user, so that it needs no administrator. It has run only under Wine.
 ; packaging/build compiles it with NSIS 3, and defines VERSION, PROGRAM (the folder), ICON and OUT.
 Unicode true
 Name "Damper Studio ${VERSION}"
@@ -26,6 +26,7 @@ Section
   CreateShortcut "$SMPROGRAMS\Damper Studio.lnk" "${WINDOW}"
 
   ; The variable keeps a user's name out of the file, which could not hold every script.
+  CreateDirectory "$LOCALAPPDATA\Microsoft\WindowsApps"
   FileOpen $0 "${COMMAND}" w
   FileWrite $0 '@"%LOCALAPPDATA%\Programs\Damper Studio\damperstudio.exe" %*$\r$\n'
   FileClose $0
