@@ -134,8 +134,8 @@ def use() -> None:
         require("Damper Studio" in user.run("--version", command=COMMAND), "the command starts it")
         user.runs_an_example()
         user.opens_the_window()
-        user.writes_a_package()
         user.saves_with_care()
+        user.writes_a_package()
 
 
 def uninstall() -> None:
@@ -169,5 +169,7 @@ if __name__ == "__main__":
     steps = {step.__name__: step for step in (origin, install, use, uninstall, archive)}
     if set(sys.argv[1:]) - set(steps):
         sys.exit(__doc__)
+    # Wine starts its desktop from the first process that asks for it, and would keep that one's pipe open.
+    ctypes.windll.user32.GetDesktopWindow()
     for name in sys.argv[1:] or steps:
         steps[name]()

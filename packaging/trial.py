@@ -19,6 +19,7 @@ design_spectrum = { kind = "kds", s = "0.22 g", site = "S4" }
 name = "Office"
 kind = "imported"
 file = "본관 모델.e2k"
+damping = { kind = "modal", ratio = 0.02 }
 
 [[damper]]
 name = "Long faces"
