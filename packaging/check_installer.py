@@ -84,7 +84,7 @@ def use(user: User, program: Path) -> None:
     examples = program / "_internal/damperstudio/_data/projects"
     office, links, frame = (next(examples.glob(pattern)) for pattern in ("11-*", "10-*", "05-*"))
     first = user.run("damperstudio", "run", office, "--study", "Comparison", "--out", "사무소.damper")
-    require(NOTICE in first and "Peak drift" in first, "the first run compiles, says so, and answers")
+    require(NOTICE not in first and "Peak drift" in first, "the first run answers, and compiles nothing")
     second = user.run("damperstudio", "run", office, "--study", "Comparison", folder=Path("/"))
     require(NOTICE not in second, "the second, from another folder, compiles nothing")
 

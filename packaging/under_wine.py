@@ -71,7 +71,7 @@ def python(*words: str, path: tuple[str, ...]) -> None:
     command = ["wine", r"C:\python\python.exe"]
     if os.geteuid() == 0:  # whom no read-only folder would stop
         command = ["setpriv", "--bounding-set=-dac_override", *command]
-    # Through pipes: Python does not start under Wine with a file, or nothing, for one of its streams.
+    # Through pipes, so that it runs alike from a terminal and from a script.
     with subprocess.Popen(
         [*command, *words],
         cwd=SOURCE,
