@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -33,6 +33,7 @@ _REACH = 9  # pixels within which a click takes a device
 _LEAST_DRAG = 6  # pixels
 _DEGREES_PER_PIXEL = 0.5
 _KEY_ROWS = 2
+_SETTLING_MS, _OPENING_MS = 150, 200
 _LOWEST_VIEW = 10  # degrees above the horizon; from lower, the grid lines of two faces run together
 
 
@@ -69,7 +70,13 @@ class Drawing(QWidget):
         self._reach = 1.0
         self._before_click = document.selection
         self._built_for: object = None
-        document.opened.connect(lambda: self.show_view(""))
+        self._look: object = None
+        self._demands_from: Result | None = None
+        self._later = QTimer(self, singleShot=True, interval=_SETTLING_MS)
+        self._later.timeout.connect(self.update)
+        self._opening = QTimer(self, singleShot=True, interval=_OPENING_MS)
+        self._opening.timeout.connect(lambda: self.show_view(""))
+        document.opened.connect(self._on_opened)
         for signal in (document.model_changed, document.selection_changed, document.appearance_changed):
             signal.connect(self._rebuild)
 
@@ -80,16 +87,32 @@ class Drawing(QWidget):
             camera = camera.turned(orbit(*self.direction))
         return camera.zoomed(self._zoom, self._shift)
 
+    def _on_opened(self) -> None:
+        """A large model is first built and painted in a turn of the event loop of its own."""
+        if any(building.model_file for building in self.document.model.buildings):
+            self.scene = self._at_rest = Scene()
+            self._bays, self._built_for = Bays(self.scene), None
+            self._opening.start()
+        else:
+            self._opening.stop()
+            self.show_view("")
+
+    @property
+    def settled(self) -> bool:
+        return not self._opening.isActive()
+
     def show_view(self, name: str) -> None:
         """By its English name: whole, and from its usual side. With no such name, the first view."""
         self.direction, self._zoom, self._shift = (AZIMUTH, ALTITUDE), 1.0, np.zeros(2)
         self.view = name
         self._rebuild()
+        self.update()
 
     def show_demands(self, result: Result | None) -> None:
         """Colours the members by a check, a history with a drift limit, or member forces. Any other clears them."""
-        self._demands = demands_of(result)
-        self.update()
+        if result is not self._demands_from:
+            self._demands, self._demands_from = demands_of(result), result
+            self._update_later()
 
     @property
     def demands(self) -> Demands | None:
@@ -144,6 +167,8 @@ class Drawing(QWidget):
         )
 
     def _rebuild(self) -> None:
+        if not self.settled:
+            return
         buildings = self.document.model.buildings
         views = [*views_of(buildings), *part_views(buildings)]
         # The only view gives way to the first of several, when a building with a plan is added.
@@ -166,7 +191,16 @@ class Drawing(QWidget):
             self.setToolTip(self._help())
             self.set_pose(self.pose, self._reach)
         self.sizes = sizes_of(self._dampers(), self.document.units)
-        self.update()
+        look = shown, self.document.selection, self.shows_proposal, self.document.model.schemes, theme.current()
+        if look != self._look:
+            self._look = look
+            self.update()
+        else:
+            self._update_later()
+
+    def _update_later(self) -> None:
+        """For new numbers on the same picture, which must not hold up the plots while a slider is dragged."""
+        self._later.start()
 
     def _help(self) -> str:
         if self.placing:
@@ -186,6 +220,8 @@ class Drawing(QWidget):
             if not document.model.buildings:
                 painter.setPen(QColor(colours.muted))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, tr("Add a building\nfrom the Add menu."))
+                return
+            if not self.settled:
                 return
             colour = View(schemes=document.model.schemes).colour("" if self.shows_proposal else document.scheme)
             camera, scene = self.camera, self.scene

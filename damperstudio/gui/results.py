@@ -30,7 +30,7 @@ from damperstudio.report.record import present_record
 if TYPE_CHECKING:
     from damperstudio.gui.plots import Plot
 
-_DRAWING_BUDGET_S = 0.025
+_DRAWING_BUDGET_S, _NEXT_TURN_MS = 0.025, 8
 _TABLES, _RULES = message("Tables"), message("Rules")
 _MOST_HEADLINES = 4
 
@@ -275,8 +275,10 @@ class ResultsPane(QWidget):
             return
         self._undrawn = list(enumerate(self.page.tabs.get(name, ())))
         self._arrange(len(self._undrawn))
-        if self._undrawn:
+        if self._undrawn and self.plots and self.plots[0].isVisible():
             self._draw_plots()
+        elif self._undrawn:
+            QTimer.singleShot(_NEXT_TURN_MS, self, self._draw_plots)
 
     @property
     def settled(self) -> bool:
@@ -293,8 +295,11 @@ class ResultsPane(QWidget):
                 index, figure = self._undrawn.pop(0)
                 self.plots[index].show_figure(figure, self.document.units)
                 self.plots[index].show_time(self._time)
+                if self.plots[index].isHidden():  # its first painting is slow too
+                    self.plots[index].show()
+                    break
         if self._undrawn:
-            QTimer.singleShot(1, self, self._draw_plots)
+            QTimer.singleShot(_NEXT_TURN_MS, self, self._draw_plots)
 
     def add_plot(self) -> None:
         """pyqtgraph loads here, once the window is up. Loading it on the worker's thread crashes."""
@@ -305,6 +310,10 @@ class ResultsPane(QWidget):
         plot.picked.connect(self._choose)
         plot.time_picked.connect(self.time_picked)
         plot.setParent(self._stack.widget(0))
+        policy = plot.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        plot.setSizePolicy(policy)
+        plot.hide()
 
     def _arrange(self, count: int) -> None:
         """Two plots to a row; an odd one out takes a whole row."""
@@ -315,7 +324,8 @@ class ResultsPane(QWidget):
             if index < count:
                 row, column = divmod(index, 2)
                 self._grid.addWidget(plot, row, column, 1, 2 if index == count - 1 and not column else 1)
-            plot.setVisible(index < count)
+            else:
+                plot.hide()
         for line in range(2):
             self._grid.setColumnStretch(line, 1)
             self._grid.setRowStretch(line, int(count > 2 * line))

@@ -21,8 +21,9 @@ from damperstudio.model.result import Result
 
 # A study that last took longer than this waits for Run.
 _LONGEST_LIVE_S = 1.5
-# An overtaken run gets this long to end. Stopping it at once would starve the plots during a drag.
-_GRACE_MS = 120
+# An overtaken run gets this long to end, or thrice its usual time up to a limit.
+# Stopping it at once would starve the plots during a drag.
+_GRACE_MS, _LONGEST_GRACE_MS = 250, 600
 NOT_RUN = message("not run")
 
 
@@ -147,7 +148,8 @@ class Runner(QObject):
         if not self.current:
             self._start_next()
         elif not self._grace.isActive():
-            self._grace.start()
+            usual = self._seconds.get(self.current.study, 0)
+            self._grace.start(round(min(max(_GRACE_MS, 3000 * usual), _LONGEST_GRACE_MS)))
 
     def _drop_if_overtaken(self) -> None:
         """A run that was asked for goes on to its end, and its result is then marked stale."""

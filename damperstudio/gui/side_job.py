@@ -1,5 +1,6 @@
 """Work that a pane needs for itself, and that is no study of the project."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,9 @@ from damperstudio.engine.control import Control
 from damperstudio.gui.worker import Job, Outcome, Worker
 from damperstudio.language import local
 from damperstudio.model.errors import StudioError
+
+# The window first has the interpreter to itself, to show the edit or the step that called for the work.
+_PAUSE_S = 0.2
 
 
 class SideJob(QObject):
@@ -35,7 +39,13 @@ class SideJob(QObject):
         if inputs != self._inputs:
             self.stop()
             self._inputs, self.note, self.problem = inputs, "", ""
-            self._job = self.worker.submit(work, self._on_end)
+
+            def after_a_pause(control: Control) -> Any:
+                time.sleep(_PAUSE_S)
+                control.check()
+                return work(control)
+
+            self._job = self.worker.submit(after_a_pause, self._on_end)
 
     def stop(self) -> None:
         if self._job:

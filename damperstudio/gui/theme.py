@@ -36,6 +36,9 @@ def apply(choice: str) -> None:
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8b949e"))
     QApplication.setPalette(palette)
+    for widget in QApplication.allWidgets():
+        if sheet := widget.styleSheet():  # it has kept the old colours
+            widget.setStyleSheet(sheet)
 
 
 @cache

@@ -133,6 +133,7 @@ class MainWindow(QMainWindow):
         self.welcome.table_wanted.connect(self.storage.new_from_table)
         self.welcome.language_chosen.connect(self.language_chosen)
         self.menus.language_chosen.connect(self.language_chosen)
+        self.guide.step_changing.connect(self._choose_fields)
         self.guide.step_changed.connect(self._show_step)
         self.welcome.tutorial_wanted.connect(lambda: self.show_manual("tutorial.md"))
         self.welcome.path_chosen.connect(self.storage.open_path)
@@ -183,7 +184,7 @@ class MainWindow(QMainWindow):
     @property
     def settled(self) -> bool:
         """Whether nothing is being computed or drawn."""
-        return not self.runner.busy and self.guide.settled and self.results.settled
+        return not self.runner.busy and self.guide.settled and self.drawing.settled and self.results.settled
 
     def shut_down(self, patience: float = 2.0) -> bool:
         """Returns whether every worker has ended."""
@@ -212,6 +213,9 @@ class MainWindow(QMainWindow):
             self._show_messages(self.messages.count())
         self.guide.begin()
 
+    def _choose_fields(self) -> None:
+        self.properties.form.show_first(step.main_keys if (step := self.guide.step) else None)
+
     def _show_step(self) -> None:
         step, docks = self.guide.step, self.docks
         if self.guide.number and self._explored is None:
@@ -224,7 +228,6 @@ class MainWindow(QMainWindow):
             docks[_TREE].hide()
             docks[_PROPERTIES].setVisible(bool(step and (step.shows_properties or step.panel)))
         self.properties.setVisible(step is None or step.shows_properties)
-        self.properties.show_first(step.main_keys if step else None)
         for each in self.guide.steps:
             if each.panel:
                 each.panel.setVisible(each is step)

@@ -107,7 +107,7 @@ def office_slider():
 
 
 def steps_with(path):
-    """Each step is opened and run. The design is stopped once it shows a layout, and the candidates are checked."""
+    """Each step is opened and run. The design and the check are stopped after 8 s, and the report is on no dampers."""
     from damperstudio.model.errors import Ref
 
     watched = Watched()
@@ -115,8 +115,8 @@ def steps_with(path):
     watched.wait(2)
     press, stalls = guide.strip.button.click, {}
 
-    def has_layout():
-        return not window.runner.busy or window.runner.current.partial is not None
+    def for_a_while():
+        return not window.runner.busy or time.perf_counter() > start + 8
 
     def stop():
         window.runner.stop()
@@ -132,14 +132,14 @@ def steps_with(path):
         ("an elevation", lambda: window.drawing.chooser.activated.emit(1), None),
         ("3D", lambda: window.drawing.chooser.activated.emit(0), None),
         ("open the design", press, None),
-        ("design", press, has_layout),
+        ("design", press, for_a_while),
         ("stop", stop, None),
         ("open the check", lambda: guide.go(6), None),
-        ("check", press, None),
+        ("check", press, for_a_while),
+        ("stop again", stop, None),
         ("explore", lambda: guide.go(None), None),
-        ("undo", window.document.undo_stack.undo, None),
         ("leave out member forces", lambda: window.document.update(Ref("project", ""), member_forces=False), None),
-        ("delete the design", lambda: window.document.select(Ref("study", "Design")) or window.commands.delete(), None),
+        ("clear the bays", lambda: guide.go(4) or guide.strip.others[0].click(), None),
         ("report", lambda: guide.go(7), None),
     ):
         start = time.perf_counter()

@@ -1,6 +1,5 @@
 """The properties of whatever is selected."""
 
-from collections.abc import Collection
 from typing import Annotated, Any
 
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
@@ -64,11 +63,6 @@ class PropertiesPanel(QScrollArea):
         self.document.update(ref, **changes)
         if "exponent" in changes and "coefficient" not in changes:
             self.exponent_note.show_change(ref, before)
-
-    def show_first(self, keys: Collection[str] | None) -> None:
-        """Only these keys stand above More. With None, those that are not rare."""
-        self.form.show_first(keys)
-        self.refresh()
 
     def _convert(self) -> None:
         changes, *_ = self.document.model.damper(self._ref.name).conversions().values()

@@ -1,6 +1,6 @@
 """A slider that scales a damper entry, from a tenth to ten times."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from damperstudio.gui.document import Document
@@ -10,6 +10,7 @@ from damperstudio.model.dampers import Damper
 from damperstudio.model.starters import rounded
 
 _STEPS_PER_TENFOLD = 100
+_PAUSE_MS = 70  # between the edits of a drag, which leaves the solver time to answer
 
 
 class SizeSlider(QWidget):
@@ -25,6 +26,9 @@ class SizeSlider(QWidget):
         self.slider.setRange(-_STEPS_PER_TENFOLD, _STEPS_PER_TENFOLD)
         self.slider.valueChanged.connect(self._on_move)
         self.slider.sliderPressed.connect(self._on_press)
+        self.slider.sliderReleased.connect(self._catch_up)
+        self._pause, self._step = QTimer(self, singleShot=True, interval=_PAUSE_MS), 0
+        self._pause.timeout.connect(self._catch_up)
         self.factor = label(muted=True)
         self.factor.setMinimumWidth(self.fontMetrics().horizontalAdvance("× 0.000"))
         layout = QHBoxLayout(self)
@@ -35,6 +39,7 @@ class SizeSlider(QWidget):
     def show_damper(self, damper: Damper) -> None:
         if damper != self._made:
             self._middle = self._made = damper
+            self._step = 0
             self.factor.setText("× 1")
             self.setEnabled(bool(damper.present().any()))
             with QSignalBlocker(self.slider):
@@ -44,9 +49,20 @@ class SizeSlider(QWidget):
         self._gesture = object()
 
     def _on_move(self, step: int) -> None:
+        if not self.slider.isSliderDown():
+            self._resize(step, None)
+        elif not self._pause.isActive():
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self.slider.value() != self._step:
+            self._resize(self.slider.value(), self._gesture)
+            self._pause.start()
+
+    def _resize(self, step: int, gesture: object) -> None:
         assert self._middle
+        self._step = step
         factor = rounded(10 ** (step / _STEPS_PER_TENFOLD), 3)
         made = self._made = self._middle.scaled(factor)
         self.factor.setText(f"× {factor:g}")
-        gesture = self._gesture if self.slider.isSliderDown() else None
         self.document.update(made.ref, gesture, **{key: getattr(made, key) for key in made.sized})

@@ -1,8 +1,9 @@
 """Step 4: the kind of damper, and the bays that may hold one."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
+from damperstudio.gui.background_task import run_in_background
 from damperstudio.gui.document import PROJECT
 from damperstudio.gui.results import Shown
 from damperstudio.gui.steps.fields import Fields
@@ -74,7 +75,22 @@ class DampersStep(Step):
         )
 
     def _fill(self) -> None:
-        self._edit(tr("Fill the outer bays"), lambda model: candidates.with_outer_bays(model, self.candidate))
+        """On a worker, as it takes a second in a tall building."""
+        model, candidate, text = self.document.model, self.candidate, tr("Fill the outer bays")
+        outcome = run_in_background(
+            self.tools.commands.window,
+            self.tools.worker,
+            text,
+            lambda _: candidates.with_outer_bays(model, candidate),
+            False,
+        )
+
+        def filled(_: Model) -> Model:
+            if outcome.error:
+                raise outcome.error
+            return cast(Model, outcome.value)
+
+        self._edit(text, filled)
 
     def _clear(self) -> None:
         self._edit(tr("Clear the bays"), lambda model: edits.without(model, [d.ref for d in candidates_in(model)]))

@@ -18,6 +18,7 @@ from damperstudio.language import local, tr
 class Guide(QObject):
     """`number` is the chosen step's, from 1, or None while the tree is being explored."""
 
+    step_changing = Signal()  # before the new step selects its item
     step_changed = Signal()
     refreshed = Signal()
 
@@ -65,6 +66,7 @@ class Guide(QObject):
             self._entered.side_job.stop()
         step = self.steps[number - 1] if number else None
         self.number, self._entered, self._is_moving = number, step if step and not step.needs() else None, True
+        self.step_changing.emit()
         try:
             if self._entered:
                 self._entered.enter()
