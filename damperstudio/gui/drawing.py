@@ -94,7 +94,6 @@ class Drawing(QWidget):
             self._bays, self._built_for = Bays(self.scene), None
             self._opening.start()
         else:
-            self._opening.stop()
             self.show_view("")
 
     @property
@@ -105,6 +104,7 @@ class Drawing(QWidget):
         """By its English name: whole, and from its usual side. With no such name, the first view."""
         self.direction, self._zoom, self._shift = (AZIMUTH, ALTITUDE), 1.0, np.zeros(2)
         self.view = name
+        self._opening.stop()
         self._rebuild()
         self.update()
 

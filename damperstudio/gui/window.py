@@ -184,7 +184,8 @@ class MainWindow(QMainWindow):
     @property
     def settled(self) -> bool:
         """Whether nothing is being computed or drawn."""
-        return not self.runner.busy and self.guide.settled and self.drawing.settled and self.results.settled
+        panes = self.guide, self.drawing, self.results, self.properties.slider
+        return not self.runner.busy and all(each.settled for each in panes)
 
     def shut_down(self, patience: float = 2.0) -> bool:
         """Returns whether every worker has ended."""

@@ -45,6 +45,11 @@ class SizeSlider(QWidget):
             with QSignalBlocker(self.slider):
                 self.slider.setValue(0)
 
+    @property
+    def settled(self) -> bool:
+        """Whether the model has the slider's size."""
+        return self.slider.value() == self._step
+
     def _on_press(self) -> None:
         self._gesture = object()
 
