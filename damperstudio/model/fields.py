@@ -4,8 +4,9 @@
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from itertools import groupby
 from numbers import Real
 from typing import Any
 
@@ -38,6 +39,11 @@ def levels_of(keys: Keys) -> tuple[int, ...]:
 def level_in_words(noun: str, level: int) -> str:
     """Such as "storey 3". The noun is "storey" or "floor"."""
     return message("floor {level}" if noun == "floor" else "storey {level}", level=level)
+
+
+def consecutive(levels: Iterable[int]) -> list[list[int]]:
+    """The runs of storeys or floors that follow one another, such as [[1, 2, 3], [5]]."""
+    return [[level for _, level in run] for _, run in groupby(enumerate(levels), lambda pair: pair[1] - pair[0])]
 
 
 def spread(value: PerLevel, count: int) -> np.ndarray:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
 from damperstudio.language import tr
+from damperstudio.model.fields import consecutive
 from damperstudio.model.result import Result
 from damperstudio.model.units import PERCENT, UnitSystem
 from damperstudio.report.rules import level_title
@@ -51,5 +51,4 @@ def shortfall_in_words(check: Result, units: UnitSystem) -> Iterator[str]:
 
 def _ranges(numbers: list[int]) -> str:
     """Such as "2–5, 7"."""
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0]))
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in consecutive(numbers))

@@ -1,7 +1,6 @@
 """Turns a key's value into the text of a field, and typed text back into a value. Errors are ValueError."""
 
 import re
-from itertools import groupby
 from typing import Any
 
 from damperstudio.language import message
@@ -14,6 +13,7 @@ from damperstudio.model.fields import (
     Numbers,
     Pairs,
     Spec,
+    consecutive,
     levels_of,
     spread,
 )
@@ -91,7 +91,7 @@ def from_text(spec: Spec, text: str, keys: Keys, units: UnitSystem) -> Any:
 
 
 def _ranges(levels: tuple[int, ...]) -> str:
-    runs = [[level for _, level in run] for _, run in groupby(enumerate(levels), lambda pair: pair[1] - pair[0])]
+    runs = consecutive(levels)
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 

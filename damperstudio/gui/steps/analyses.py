@@ -5,10 +5,10 @@ from typing import cast
 
 from damperstudio.gui.results import Shown
 from damperstudio.gui.runner import NOT_RUN
-from damperstudio.gui.steps.step import Advice, Button, State, Step
+from damperstudio.gui.steps.step import Advice, Button, State, StepWithSuite
 from damperstudio.language import local, message, tr
 from damperstudio.model import edits
-from damperstudio.model.basis import BASIS, takes_pairs
+from damperstudio.model.basis import BASIS
 from damperstudio.model.candidates import design_in
 from damperstudio.model.current_scheme import current_scheme
 from damperstudio.model.dampers import BARE
@@ -21,7 +21,7 @@ from damperstudio.model.studies.sizing import PRICES, SizingStudy
 from damperstudio.report.verdict import kept_as
 
 
-class _StudyStep(Step):
+class _StudyStep(StepWithSuite):
     drawing_share = 0.34
     shows_properties = False
 
@@ -37,10 +37,6 @@ class _StudyStep(Step):
 
     def _outcome(self, result: Result) -> State:
         raise NotImplementedError
-
-    def needs(self) -> int | None:
-        model = self.document.model
-        return super().needs() or (None if model.basis and len(model.suite) > takes_pairs(model) else 2)
 
     def has_subject(self) -> bool:
         return self.study is not None

@@ -16,7 +16,10 @@ from damperstudio.language import local, tr
 
 
 class Guide(QObject):
-    """`number` is the chosen step's, from 1, or None while the tree is being explored."""
+    """`number` is the chosen step's, from 1, or None while the tree is being explored.
+
+    `step` is the one whose panes are up. It is None too while the chosen step waits for an earlier one.
+    """
 
     step_changing = Signal()  # before the new step selects its item
     step_changed = Signal()
@@ -31,7 +34,7 @@ class Guide(QObject):
         self.steps = [*earlier, self.report]
         self.strip = Strip([step.name for step in self.steps])
         self.number: int | None = None
-        self._entered: Step | None = None
+        self.step: Step | None = None
         self._is_moving = False
         self.strip.chosen.connect(self.go)
         self._soon = QTimer(self, singleShot=True, interval=0)
@@ -53,23 +56,18 @@ class Guide(QObject):
             step.other_wanted.connect(self.go)
 
     @property
-    def step(self) -> Step | None:
-        """The one whose panes are up. A step that waits for an earlier one has none."""
-        return self._entered
-
-    @property
     def settled(self) -> bool:
         return not (self._soon.isActive() or any(step.side_job.busy for step in self.steps))
 
     def go(self, number: int | None) -> None:
-        if self._entered:
-            self._entered.side_job.stop()
+        if self.step:
+            self.step.side_job.stop()
         step = self.steps[number - 1] if number else None
-        self.number, self._entered, self._is_moving = number, step if step and not step.needs() else None, True
+        self.number, self.step, self._is_moving = number, step if step and not step.needs() else None, True
         self.step_changing.emit()
         try:
-            if self._entered:
-                self._entered.enter()
+            if self.step:
+                self.step.enter()
             elif step:
                 self.document.show(self.document.selection, None)
             else:
@@ -81,7 +79,7 @@ class Guide(QObject):
 
     def leave(self) -> None:
         """For another project, which may have nothing that the step was showing."""
-        self.number = self._entered = None
+        self.number = self.step = None
 
     def begin(self) -> None:
         """On a project that has just been opened, which this never changes. The report waits to be asked for."""
@@ -104,7 +102,7 @@ class Guide(QObject):
 
     def _follow_selection(self) -> None:
         """An undo, a message or the Add menu may select what belongs to another step, or to none."""
-        selection, step = self.document.selection, self._entered
+        selection, step = self.document.selection, self.step
         if step and not self._is_moving and (step.needs() or not step.owns(selection)):
             # Of two that could show it, the nearer.
             owners = [n for n, each in enumerate(self.steps, start=1) if not each.needs() and each.owns(selection)]
@@ -115,16 +113,16 @@ class Guide(QObject):
         self._soon.stop()
         if not self.document.is_open:
             return
-        if self.number and not self._entered:
+        if self.number and not self.step:
             if (first := self.steps[self.number - 1].needs()) is None:
                 self.go(self.number)
                 return
             name = local(self.steps[first - 1].name)
             words = tr("This step needs step {number}, {name}, first.", number=first, name=name)
             self.strip.show_advice(words, Button(tr("Go to: {name}", name=name), partial(self.go, first)), ())
-        elif self.number and self._entered:
-            self._entered.refresh()
-            advice = self._entered.advice()
+        elif self.number and self.step:
+            self.step.refresh()
+            advice = self.step.advice()
             self.strip.show_advice(advice.words, advice.button or self._next(self.number), advice.others)
         self.strip.show_states([step.state() for step in self.steps], self.number)
         self.refreshed.emit()
@@ -134,4 +132,4 @@ class Guide(QObject):
 
     def shown(self) -> Shown | None:
         """For the results pane."""
-        return self._entered.shown() if self._entered else Shown("") if self.number else None
+        return self.step.shown() if self.step else Shown("") if self.number else None

@@ -9,9 +9,8 @@ from PySide6.QtGui import QPicture
 from damperstudio.engine.control import Control
 from damperstudio.gui.document import PROJECT
 from damperstudio.gui.preview import Preview
-from damperstudio.gui.steps.step import Advice, Button, State, Step, Tools
+from damperstudio.gui.steps.step import Advice, Button, State, Step, StepWithSuite, Tools
 from damperstudio.language import local, message, tr
-from damperstudio.model.basis import takes_pairs
 from damperstudio.model.errors import Ref
 from damperstudio.model.model import Model
 from damperstudio.model.project import Project
@@ -20,7 +19,7 @@ from damperstudio.model.units import UnitSystem
 _PACKAGES = (".pdf", ".docx")
 
 
-class ReportStep(Step):
+class ReportStep(StepWithSuite):
     name = message("Report")
     drawing_share = 0.0
 
@@ -40,10 +39,6 @@ class ReportStep(Step):
         if self._written is None:
             return State.TO_DO
         return State.DONE if self._written[0] == self.document.model else State.STALE
-
-    def needs(self) -> int | None:
-        model = self.document.model
-        return super().needs() or (None if model.basis and len(model.suite) > takes_pairs(model) else 2)
 
     def enter(self) -> None:
         self.document.show(PROJECT, None)

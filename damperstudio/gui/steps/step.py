@@ -16,6 +16,7 @@ from damperstudio.gui.side_job import SideJob
 from damperstudio.gui.storage import Storage
 from damperstudio.gui.worker import Worker
 from damperstudio.language import message
+from damperstudio.model.basis import takes_pairs
 from damperstudio.model.errors import Ref
 
 
@@ -111,3 +112,11 @@ class Step(QObject):
     def shown(self) -> Shown | None:
         """What the results pane shows in place of a study."""
         return None
+
+
+class StepWithSuite(Step):
+    """One that needs the design basis and its records."""
+
+    def needs(self) -> int | None:
+        model = self.document.model
+        return super().needs() or (None if model.basis and len(model.suite) > takes_pairs(model) else 2)
