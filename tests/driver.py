@@ -4,7 +4,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QDialog, QMessageBox
 
 LEFT = Qt.MouseButton.LeftButton
-PATIENCE_MS = 120_000  # the first run may have to compile
+# Only a guard against a hang: the first run may have to compile several solvers, on a busy machine.
+PATIENCE = 900  # s
 
 
 class Driver:
@@ -24,8 +25,11 @@ class Driver:
         self.document.open(project, None)
         self.settle()
 
+    def wait_until(self, condition):
+        self.qtbot.waitUntil(condition, timeout=1000 * PATIENCE)
+
     def settle(self):
-        self.qtbot.waitUntil(lambda: self.window.settled, timeout=PATIENCE_MS)
+        self.wait_until(lambda: self.window.settled)
         self.qtbot.wait(1)
 
     def menu(self, name):
@@ -91,7 +95,7 @@ class Driver:
         self.settle()
 
     def plots(self):
-        self.qtbot.waitUntil(lambda: self.window.results.settled)
+        self.wait_until(lambda: self.window.results.settled)
         return {plot.figure.title: plot for plot in self.window.results.plots if plot.isVisible()}
 
     def drawn(self, title):

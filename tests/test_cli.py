@@ -12,6 +12,7 @@ from builders import building, damper, model_keys
 from damperstudio.cli import main
 from damperstudio.model import edits
 from damperstudio.model.errors import Ref
+from driver import PATIENCE
 
 
 @pytest.fixture
@@ -112,13 +113,13 @@ def test_ctrl_c_keeps_a_sizing_s_best_design(model):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         assert any("layouts tried" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
-        result = json.loads(process.communicate(timeout=120)[0])["studies"]["s"]
+        result = json.loads(process.communicate(timeout=PATIENCE)[0])["studies"]["s"]
     assert (process.returncode, result["stopped"], result["met"]) == (0, True, True)
 
 
 def test_screenshot_runs_the_studies_and_quits(model, tmp_path):
     done = subprocess.run(
-        [sys.executable, "-m", "damperstudio", model, "--screenshot", tmp_path / "w.png"], timeout=300
+        [sys.executable, "-m", "damperstudio", model, "--screenshot", tmp_path / "w.png"], timeout=PATIENCE
     )
     assert done.returncode == 0
     assert (tmp_path / "w.png").read_bytes().startswith(b"\x89PNG")

@@ -12,6 +12,7 @@ import pytest
 from damperstudio import precompile
 from damperstudio.engine import accelerated, kernel_cache
 from damperstudio.gui.solver_preparation import SolverPreparation
+from driver import PATIENCE
 
 SPECTRUM = """
 import json, sys, damperstudio
@@ -65,7 +66,7 @@ def test_the_window_says_how_far_the_solvers_are(qtbot, tmp_path, monkeypatch):
     monkeypatch.setenv(kernel_cache.FOLDER_VARIABLE, str(tmp_path))
     preparation = SolverPreparation(None)
     preparation.start()
-    qtbot.waitUntil(lambda: bool(preparation.words), timeout=120_000)
+    qtbot.waitUntil(lambda: bool(preparation.words), timeout=1000 * PATIENCE)
     assert preparation.words.endswith(f"0 of {len(list(precompile.tasks()))}")
     preparation.stop()
     assert not preparation.words

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 from builders import building, damper, project
 from damperstudio.gui import commands, storage
 from damperstudio.gui.window import MainWindow
-from driver import Driver
+from driver import PATIENCE, Driver
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def new_window(qtbot, tmp_path, answers):
     answers["question"] = QMessageBox.StandardButton.Discard
     for window in windows:
         assert window.close()
-        window.shut_down(patience=120)
+        window.shut_down(patience=PATIENCE)
         window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect(1)

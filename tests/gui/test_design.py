@@ -9,7 +9,7 @@ from pytest import approx
 from builders import EL_CENTRO, HISTORY, building, damper, project
 from damperstudio import exports
 from damperstudio.model.result import largest
-from driver import LEFT, PATIENCE_MS
+from driver import LEFT
 from readers import pdf_pages, sheets
 
 SHORT = [{**EL_CENTRO, "trim": [0, 8]}]
@@ -53,7 +53,7 @@ def test_stop_keeps_the_best_design_so_far(ui):
     endless = {**SIZING, "method": "genetic", "generations": 10_000, "population": 200}
     ui.open(project(building(), [VISCOUS], [endless], SHORT))
     ui.click("Run")
-    ui.qtbot.waitUntil(lambda: "not yet verified" in ui.headline, timeout=PATIENCE_MS)
+    ui.wait_until(lambda: "not yet verified" in ui.headline)
     assert "Convergence" in ui.plots() and not ui.window.results.adopt.isEnabled()
     ui.click("Stop")
     ui.settle()

@@ -20,7 +20,7 @@ def drop(ui, *paths):
 
 def import_dialog(ui):
     dialog = ui.dialog()
-    ui.qtbot.waitUntil(lambda: not dialog.reading, timeout=60_000)
+    ui.wait_until(lambda: not dialog.reading)
     return dialog
 
 

@@ -10,6 +10,7 @@ from damperstudio.model.fields import Choice, Number
 from damperstudio.model.item import Nested, Part
 from damperstudio.model.model import Model
 from damperstudio.model.units import DEFAULT_UNITS, LENGTH
+from driver import PATIENCE
 
 
 class Inner(Part):
@@ -39,7 +40,7 @@ def test_rare_keys_unfold_at_the_foot(qtbot):
     seldom, inner = form.fields["seldom"], form.fields["inner"]
     assert list(form.fields) == ["seldom", "bound", "inner"] and form.more.isVisible() and not seldom.isVisible()
     form.more.click()
-    qtbot.waitUntil(lambda: seldom.isVisible() and inner.y() < form.more.y() < seldom.y())
+    qtbot.waitUntil(lambda: seldom.isVisible() and inner.y() < form.more.y() < seldom.y(), timeout=1000 * PATIENCE)
     assert not inner.form.fields["seldom"].isVisible()
     inner.form.show_more(True)
     form.show_more(False)

@@ -126,7 +126,7 @@ def test_rename_duplicate_and_delete_in_the_tree_and_undo_them_all(damped):
     editor = ui.window.tree.findChild(QLineEdit)
     ui.qtbot.keyClicks(editor, "<b>Tower")
     ui.qtbot.keyClick(editor, Qt.Key.Key_Return)
-    ui.qtbot.waitUntil(lambda: ui.model.dampers[0].building == "<b>Tower")
+    ui.wait_until(lambda: ui.model.dampers[0].building == "<b>Tower")
     ui.select("scheme", "Dampers")
     ui.menu("Duplicate")
     assert ui.model.schemes == ("Dampers", "Dampers copy")

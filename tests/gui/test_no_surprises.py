@@ -149,7 +149,7 @@ def test_an_untitled_project_takes_the_name_of_its_file(ui, answers, tmp_path, n
 
 def test_a_recovery_copy_does_not_name_the_project(ui):
     ui.document.open(Project(project(studies=()).model.edited(name="Untitled")), None, unsaved=True)
-    ui.qtbot.waitUntil(ui.window.autosave.copy.exists)
+    ui.wait_until(ui.window.autosave.copy.exists)
     assert damperstudio.load(ui.window.autosave.copy).name == ui.model.name == "Untitled"
 
 

@@ -12,7 +12,7 @@ from damperstudio.analysis import history
 from damperstudio.gui import worker
 from damperstudio.model.project import Project
 from damperstudio.report.scales import thinned
-from driver import LEFT, PATIENCE_MS
+from driver import LEFT, PATIENCE
 
 
 def status(ui, study):
@@ -78,7 +78,7 @@ def test_a_mode_is_animated_on_the_drawing(damped):
     first = ui.window.drawing.pose["A", "x"].copy()
     assert first == approx(storeys(ui.document.result("modes"))["shape_real"][1])
     ui.qtbot.mouseClick(ui.window.player.button, LEFT)
-    ui.qtbot.waitUntil(lambda: not np.allclose(ui.window.drawing.pose["A", "x"], first, atol=0.1))
+    ui.wait_until(lambda: not np.allclose(ui.window.drawing.pose["A", "x"], first, atol=0.1))
 
 
 def test_the_time_cursor_and_the_drawing_keep_in_step(damped):
@@ -129,22 +129,22 @@ def mid_run(ui, monkeypatch):
     monkeypatch.setattr(history, "responses", held)
     monkeypatch.setattr(worker, "_PARTIAL_EVERY_S", -1)
     ui.document.open(project(records=[{**EL_CENTRO, "name": f"R{n}"} for n in range(7)]), None)
-    ui.qtbot.waitUntil(lambda: ui.window.results.badge.text() == "Partial: 2 of 7", timeout=PATIENCE_MS)
+    ui.wait_until(lambda: ui.window.results.badge.text() == "Partial: 2 of 7")
     return ended
 
 
 def test_a_run_shows_progress_and_partial_results_and_stops(ui, mid_run):
-    ui.qtbot.waitUntil(lambda: (ui.window.progress.value(), ui.window.progress.maximum()) == (2, 7))
+    ui.wait_until(lambda: (ui.window.progress.value(), ui.window.progress.maximum()) == (2, 7))
     assert "Mean of 2 records" in ui.headline and status(ui, "history") == "running"
     ui.click("Stop")
-    assert mid_run.wait(30)
+    assert mid_run.wait(PATIENCE)
     ui.settle()
     assert status(ui, "history") == "not run" and not ui.plots() and not ui.window.progress.isVisible()
 
 
 def test_closing_in_the_middle_of_a_run_ends_the_worker(ui, mid_run):
     assert ui.window.close()
-    assert mid_run.wait(30) and ui.window.runner.shut_down(patience=30)
+    assert mid_run.wait(PATIENCE) and ui.window.runner.shut_down(patience=PATIENCE)
 
 
 def test_the_window_fits_a_small_screen(damped):

@@ -22,7 +22,7 @@ from damperstudio.model.studies import STUDY_KINDS
 def wait_for_copy(ui, name):
     copy = ui.window.autosave.copy
     ui.window.autosave.timer.timeout.emit()
-    ui.qtbot.waitUntil(lambda: copy.exists() and damperstudio.load(copy).name == name, timeout=20_000)
+    ui.wait_until(lambda: copy.exists() and damperstudio.load(copy).name == name)
     return copy
 
 
@@ -47,7 +47,7 @@ def test_unsaved_work_is_offered_back_after_a_crash(damped, new_window, answers,
     other.menu("Save")
     assert damperstudio.load(tmp_path / "p.damper").model == damped.model
     damped.window.close()
-    other.qtbot.waitUntil(lambda: not list(copy.parent.glob("*.damper")))
+    other.wait_until(lambda: not list(copy.parent.glob("*.damper")))
 
 
 @pytest.mark.parametrize(("choice", "name_on_disk"), [(None, "Theirs"), ("Save as…", "Theirs"), ("Overwrite", "Test")])
@@ -82,7 +82,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_project_saves(dampe
     catch_faults(damped.window)
     damped.type("count", "2")
     QTimer.singleShot(0, lambda: 1 / 0)
-    damped.qtbot.waitUntil(lambda: bool(damped.window.findChildren(QMessageBox)))
+    damped.wait_until(lambda: bool(damped.window.findChildren(QMessageBox)))
     assert "ZeroDivisionError" in damped.error() and "Traceback" in log.path().read_text()
     damped.settle()
     answers["path"] = tmp_path / "p.damper"
