@@ -13,6 +13,7 @@ from damperstudio import InputError
 from damperstudio.io import hdf5, project_file
 from damperstudio.model import edits
 from damperstudio.model.errors import Ref
+from model_files import imported_project, office
 
 NAMES = ["a/b", "..", ".", "건물 %2F", "=SUM(A1)"]
 
@@ -140,9 +141,9 @@ for size in (0, 3000, 50_000, 300_000):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_save_that_is_killed_at_any_moment_leaves_the_old_project_or_the_new(tmp_path):
-    small = damperstudio.create(model_keys(dampers=[damper(coefficient=1e6)]))
-    damperstudio.run(small, "history")
-    damperstudio.save(small, saved := tmp_path / "p.damper")
+    project = imported_project(tmp_path, office())
+    damperstudio.run(project, "history")
+    damperstudio.save(project, saved := tmp_path / "p.damper")
     done = subprocess.run(
         [sys.executable, Path(__file__).with_name("killed_saves.py"), saved], capture_output=True, text=True
     )
