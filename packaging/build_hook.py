@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from importlib import metadata
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
@@ -30,3 +31,10 @@ class KernelsHook(BuildHookInterface):
             self.app.display_warning("The solvers could not be compiled now. Each will be, when it is first needed.")
         else:
             build_data["force_include"][self._folder.name] = "damperstudio/_data/resources/kernels"
+            build_data["dependencies"] += _compilers()
+
+
+def _compilers() -> list[str]:
+    """The solvers serve only the numba and llvmlite that made them, on this Python and this system."""
+    here = "python_version == '{}.{}' and sys_platform == '{}'".format(*sys.version_info[:2], sys.platform)
+    return [f"{name}=={metadata.version(name)}; {here}" for name in ("numba", "llvmlite")]

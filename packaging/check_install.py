@@ -1,6 +1,6 @@
 """Installs the committed project as a user would, in new environments outside the checkout, and runs an example.
 
-It then takes an imported model through to its calculation package.
+It times the first runs against the second, and takes an imported model through to its calculation package.
 
 python3 packaging/check_install.py [wheel] [git]
 """
@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from trial import import_to_package
+from trial import import_to_package, require
 
 ROOT = Path(__file__).resolve().parent.parent
 FIND_EXAMPLE = "from damperstudio.bundle import examples; print(examples()[0].path)"
@@ -21,7 +21,7 @@ FIND_EXAMPLE = "from damperstudio.bundle import examples; print(examples()[0].pa
 def check(source: str, folder: Path) -> None:
     def run(*command: object, errors: int | None = None) -> str:
         words = [str(word) for word in command]
-        variables = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+        variables = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CACHE_HOME": str(folder / "cache")}
         done = subprocess.run(words, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8")
         if done.returncode:
             sys.exit(f"{source}: {words} exited with {done.returncode}:\n{done.stdout}")
@@ -33,6 +33,7 @@ def check(source: str, folder: Path) -> None:
     if source == "wheel":
         run(*pip, "wheel", "--no-deps", ROOT)
     run(*pip, "install", next(folder.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}")
+    print(run(tools / "python", ROOT / "tests/benchmarks/bench_first_run.py"), flush=True)
     example = Path(run(tools / "python", "-c", FIND_EXAMPLE).strip())
     if not example.is_relative_to(folder):
         sys.exit(f"{source}: the example came from {example}, outside the installation")
@@ -43,6 +44,7 @@ def check(source: str, folder: Path) -> None:
     import_to_package(
         lambda *words: run(tools / "damperstudio", *words, errors=subprocess.STDOUT), example.parent, folder
     )
+    require(not list(folder.glob("cache/damperstudio/**/*.bin")), "nothing was compiled after installing")
     print(f"{source}: installed, opened {example.name} in the window, and ran {', '.join(studies)}")
 
 

@@ -3,7 +3,7 @@
 from unittest.mock import patch
 
 from bench_opensees import ONE, SUITE, model
-from bench_speed import PAIRS, office
+from offices import PAIRS, office
 from timing import best_time, freshly, machine
 
 from damperstudio.engine import solve

@@ -13,7 +13,8 @@ import time
 from pathlib import Path
 
 import openseespy.opensees as ops
-from bench_speed import PAIRS, PEAKS, peer_time
+from bench_speed import peer_time
+from offices import PAIRS, PEAKS
 from timing import best_time, freshly, machine
 
 import damperstudio

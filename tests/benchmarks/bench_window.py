@@ -87,7 +87,7 @@ class Watched:
 
 def office_slider():
     """A drag of five seconds, in which the slider moves 30 times a second."""
-    from bench_speed import PAIRS, office
+    from offices import PAIRS, office
 
     from builders import HISTORY
 
