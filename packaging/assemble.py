@@ -26,7 +26,8 @@ def emptied(folder: Path) -> Path:
 
 
 def freeze() -> None:
-    extra, brought = emptied(BUILD / "extra"), fonts(BUILD / "downloads")
+    downloads = BUILD / "downloads"
+    extra, brought = emptied(BUILD / "extra"), fonts(downloads)
     if sys.platform == "win32":
         from PySide6.QtGui import QGuiApplication, QIcon
 
@@ -37,7 +38,7 @@ def freeze() -> None:
     work = emptied(BUILD / "work")
     options = ["--noconfirm", "--log-level=WARN", f"--distpath={emptied(PROGRAM.parent)}", f"--workpath={work}"]
     subprocess.run([sys.executable, "-m", "PyInstaller", *options, str(HERE / "damperstudio.spec")], check=True)
-    write_licences(work / "damperstudio" / "COLLECT-00.toc", brought, PROGRAM / "THIRD-PARTY-LICENCES.txt")
+    write_licences(work / "damperstudio" / "COLLECT-00.toc", brought, downloads, PROGRAM / "THIRD-PARTY-LICENCES.txt")
     if found := faults(PROGRAM):
         sys.exit("\n".join(["The program is not fit to be packaged:", *found]))
     for path in PROGRAM.rglob("*"):

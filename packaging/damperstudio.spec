@@ -30,6 +30,8 @@ found = Analysis(
 unwanted = (
     *("libreadline", "libqgtk3", "libgtk", "libatk", "libatspi", "libepoxy", "libcairo", "libgdk", "libpango", "libpixman", "libqtiff"),
     *("libqeglfs", "libqlinuxfb", "libqvnc", "libqvkkhrdisplay", "libQt6EglF"),
+    # No picture is read or written in these formats.
+    *("libqwebp", "qwebp", "libqpdf", "qpdf"),
     *("libstdc++", "libgcc_s"),
     # Windows 10 has these of its own, and nothing is drawn with OpenGL.
     *("ucrtbase", "api-ms-win-", "bcryptprimitives", "icuuc.dll", "opengl32sw", "qtiff"),

@@ -6,9 +6,12 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
+
+from downloads import LICENCE_TEXTS
 
 ROOT = Path(__file__).resolve().parent.parent
 _INTRODUCTION = """Damper Studio includes the works below, each under its own licence.
@@ -16,15 +19,16 @@ _INTRODUCTION = """Damper Studio includes the works below, each under its own li
 Qt and PySide6 are used under the GNU LGPL, version 3. They are unchanged shared libraries in _internal/PySide6, which
 you may replace. The Qt Project publishes their source, and Debian that of the system libraries named here.
 The font NanumGothic is unchanged, and is used under the SIL Open Font License 1.1.
+Parts of Qt are based on the work of the Independent JPEG Group, and of the FreeType Team.
 On Windows, the vcruntime, msvcp and vcomp libraries are Microsoft's redistributable Visual C++ runtime.
 """
 _COMMON = Path("/usr/share/common-licenses")
 
 
-def write_licences(contents: Path, fonts: list[Path], path: Path) -> None:
+def write_licences(contents: Path, fonts: list[Path], downloads: Path, path: Path) -> None:
     """`contents` is PyInstaller's list of what it collected."""
     sources = [Path(entry[1]) for entry in ast.literal_eval(contents.read_text(encoding="utf-8"))[0]]
-    texts = [*_bundled(), *_python(), *_system([*sources, *fonts])]
+    texts = [*_bundled(), *_python(), *_inside_qt(downloads), *_system([*sources, *fonts])]
     # Debian's notices, and some wheels', only name these. Windows has no copy of them.
     named = {each.name: each for each in _COMMON.glob("*") if sys.platform == "linux" and not each.is_symlink()}
     named |= {each.stem: each for each in (ROOT / "packaging/licence-texts").glob("*.txt")}
@@ -55,6 +59,26 @@ def _python() -> Iterator[tuple[str, str]]:
             if package.name.lower() == "qtawesome":  # only its description gives the licences of its icon fonts
                 texts.append((package.read_text("METADATA") or "").partition("## License")[2].partition("\n## ")[0])
             yield f"{package.name} {package.version}", "\n\n".join([*stated, *texts])
+
+
+def _inside_qt(downloads: Path) -> Iterator[tuple[str, str]]:
+    listed = tomllib.loads((ROOT / "packaging/qt-third-party.toml").read_text(encoding="utf-8"))
+    if not (version := metadata.version("PySide6-Essentials")).startswith(f"{listed['qt']}."):
+        sys.exit(f"packaging/qt-third-party.toml is for Qt {listed['qt']}, and this is {version}.")
+    lines = [
+        f"{work}: {' and '.join(names) or 'free to use'}\n    Copyright: {holders}"
+        for work, (names, holders) in listed["works"].items()
+    ]
+    yield "Works inside Qt", "\n".join(lines)
+    wanted = {name for names, _ in listed["works"].values() for name in names}
+    with LICENCE_TEXTS.open(downloads) as archive:
+        for file in [name for name in archive.namelist() if name.endswith(".LICENSE")]:
+            header, _, text = archive.read(file).decode().partition("\n---\n")
+            if (name := re.search(r"^spdx_license_key: (\S+)", header, re.M)) and name[1] in wanted:
+                wanted.remove(name[1])
+                yield f"The text of {name[1]}", text
+    if wanted:
+        sys.exit(f"No text was found for the licences {sorted(wanted)}.")
 
 
 def _system(files: list[Path]) -> Iterator[tuple[str, str]]:

@@ -20,7 +20,7 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
-from fonts import fetch_hangul
+from downloads import HANGUL_FONTS, LICENCE_TEXTS
 from launch import ROOT, install_system_packages
 
 HOME = Path(os.environ.get("DAMPERSTUDIO_WINE") or Path.home() / ".cache/damperstudio-wine").resolve()
@@ -149,7 +149,10 @@ def build() -> None:
     places = {"damperstudio": package} | {name: package / "_data" / name for name in ("resources", "projects", "docs")}
     for name, place in places.items():
         shutil.copytree(SOURCE / name, place, ignore=shutil.ignore_patterns("__pycache__"))
-    fetch_hangul(SOURCE / "build/downloads")  # that Python has no pip
+    for wheel in (HANGUL_FONTS, LICENCE_TEXTS):  # that Python has no pip
+        wheel.open(SOURCE / "build/downloads").close()
+    python("-m", "damperstudio.precompile", r"C:\kernels", path=("program", "packages"))
+    shutil.copytree(DRIVE / "kernels", package / "_data/resources/kernels")
     steps = "import assemble; assemble.emptied(assemble.DIST); assemble.freeze()"
     python("-c", steps, path=("program", "packages", r"source\packaging"))
 
