@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from contents import faults
-from launch import ROOT, install_system_packages
+from launch import ROOT, install_system_packages, is_installed
 from trial import import_to_package, require
 
 USER = pwd.getpwnam("nobody")
@@ -112,7 +112,7 @@ def use(user: User, program: Path) -> None:
 
 
 def check_package(display: str) -> None:
-    if subprocess.run(["dpkg-query", "--status", "damperstudio"], capture_output=True).returncode == 0:
+    if is_installed("damperstudio"):
         sys.exit("Damper Studio is installed here, and this check would remove it.")
     subprocess.run(["dpkg", "--install", next((ROOT / "dist").glob("*.deb"))], check=True, stdout=subprocess.DEVNULL)
     try:

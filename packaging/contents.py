@@ -10,7 +10,7 @@ from launch import ROOT
 # What under_wine.py borrows or makes. Windows has its own, and a copy in the program would be used in its place.
 OF_THE_SYSTEM = ("ucrtbase.dll", "bcryptprimitives.dll", "icuuc.dll")
 _LICENSED = ("PySide6", "python-docx", "polib", "shapely", "lxml", "SIL OPEN FONT LICENSE", "GNU LESSER GENERAL PUBLIC")
-_INSIDE_QT = ("HarfBuzz", "PCRE2", "The text of Unicode-3.0")
+_EMBEDDED = ("HarfBuzz", "libaec", "The text of Unicode-3.0")
 
 
 def faults(program: Path) -> list[str]:
@@ -30,4 +30,4 @@ def faults(program: Path) -> list[str]:
         compiled = {path.parent.name for path in data.glob("resources/kernels/*/*/complete")}
         found += [f"no solvers are compiled for {level}" for level in ("x86-64", "x86-64-v3") if level not in compiled]
     licences = (program / "THIRD-PARTY-LICENCES.txt").read_text(encoding="utf-8")
-    return found + [f"the licences leave out {name}" for name in _LICENSED + _INSIDE_QT if name not in licences]
+    return found + [f"the licences leave out {name}" for name in _LICENSED + _EMBEDDED if name not in licences]

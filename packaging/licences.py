@@ -28,7 +28,7 @@ _COMMON = Path("/usr/share/common-licenses")
 def write_licences(contents: Path, fonts: list[Path], downloads: Path, path: Path) -> None:
     """`contents` is PyInstaller's list of what it collected."""
     sources = [Path(entry[1]) for entry in ast.literal_eval(contents.read_text(encoding="utf-8"))[0]]
-    texts = [*_bundled(), *_python(), *_inside_qt(downloads), *_system([*sources, *fonts])]
+    texts = [*_bundled(), *_python(), *_embedded(downloads), *_system([*sources, *fonts])]
     # Debian's notices, and some wheels', only name these. Windows has no copy of them.
     named = {each.name: each for each in _COMMON.glob("*") if sys.platform == "linux" and not each.is_symlink()}
     named |= {each.stem: each for each in (ROOT / "packaging/licence-texts").glob("*.txt")}
@@ -61,15 +61,15 @@ def _python() -> Iterator[tuple[str, str]]:
             yield f"{package.name} {package.version}", "\n\n".join([*stated, *texts])
 
 
-def _inside_qt(downloads: Path) -> Iterator[tuple[str, str]]:
-    listed = tomllib.loads((ROOT / "packaging/qt-third-party.toml").read_text(encoding="utf-8"))
+def _embedded(downloads: Path) -> Iterator[tuple[str, str]]:
+    listed = tomllib.loads((ROOT / "packaging/embedded-works.toml").read_text(encoding="utf-8"))
     if not (version := metadata.version("PySide6-Essentials")).startswith(f"{listed['qt']}."):
-        sys.exit(f"packaging/qt-third-party.toml is for Qt {listed['qt']}, and this is {version}.")
+        sys.exit(f"packaging/embedded-works.toml is for Qt {listed['qt']}, and this is {version}.")
     lines = [
         f"{work}: {' and '.join(names) or 'free to use'}\n    Copyright: {holders}"
         for work, (names, holders) in listed["works"].items()
     ]
-    yield "Works inside Qt", "\n".join(lines)
+    yield "Works inside Qt and h5py", "\n".join(lines)
     wanted = {name for names, _ in listed["works"].values() for name in names}
     with LICENCE_TEXTS.open(downloads) as archive:
         for file in [name for name in archive.namelist() if name.endswith(".LICENSE")]:
