@@ -19,7 +19,7 @@ from damperstudio.gui.window import MainWindow
 from damperstudio.io.files import file_item, replacing
 from damperstudio.language import LANGUAGES, language, message, system_language, use_language
 from damperstudio.model.errors import InputError
-from damperstudio.paint.fonts import start_qt
+from damperstudio.paint.fonts import FAMILIES, start_qt
 
 _COLLECT_EVERY_MS = 500
 
@@ -33,6 +33,10 @@ def create_application() -> QApplication:
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
     application.setStyle("Fusion")  # not shown
     start_qt()
+    if sys.platform == "win32":  # or a minus sign among Hangul may be sought only in NanumGothic, which has none
+        font = application.font()
+        font.setFamilies([font.family(), *FAMILIES])
+        application.setFont(font)
     # Painting calls into Python hundreds of times, and each call waits this long for a worker that is busy in Python.
     sys.setswitchinterval(0.0002)
     _collect_garbage_here(application)

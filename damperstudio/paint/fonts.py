@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 from damperstudio.bundle import RESOURCES
 
+FAMILIES = ["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Malgun Gothic", "NanumGothic"]  # not shown
+
 
 @cache
 def start_qt() -> object:
@@ -16,12 +18,13 @@ def start_qt() -> object:
     application = QApplication.instance() or QApplication(["damperstudio", *platform])
     # The installer brings some, for a machine that has none for Korean.
     for path in sorted((RESOURCES / "fonts").glob("*.ttf")):
-        QFontDatabase.addApplicationFont(str(path))
+        # By its name, FreeType on Windows cannot open one in a folder named in Hangul.
+        QFontDatabase.addApplicationFontFromData(path.read_bytes())
     return application
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
-    made = QFont(["Segoe UI", "Helvetica Neue", "DejaVu Sans", "Malgun Gothic", "NanumGothic"])  # not shown
+    made = QFont(FAMILIES)
     made.setPixelSize(pixels)
     made.setBold(bold)
     made.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
