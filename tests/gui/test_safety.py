@@ -137,7 +137,7 @@ class Monkey:
     def look(self):
         results = self.ui.window.results
         results.tabs.setCurrentIndex(self.random.randrange(results.tabs.count() or 1))
-        for _, box in results.selectors.values():
+        for _, box in list(results.selectors.values()):  # one choice may bring up another
             box.setCurrentIndex(self.random.randrange(box.count()))
         results.adopt.click() if results.adopt.isVisible() else self.ui.window.repaint()
 
