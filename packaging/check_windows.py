@@ -77,6 +77,12 @@ class User:
         self.examples = program / "_internal/damperstudio/_data/projects"
         self.variables = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
         self.variables["PATH"] = str(WINDOWS / "System32")
+        self.variables["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = str(folder / "AppData")  # platformdirs: an empty cache
+
+    def has_compiled_nothing(self) -> None:
+        kept = [path.name for path in (self.folder / "AppData").rglob("*")]
+        # The units' cache shows that this is the folder in use.
+        require("pint" in kept and "kernels" not in kept, "no solver had to be compiled")
 
     def run(self, *words: str | Path, status: int = 0, command: str | Path = "damperstudio.exe") -> str:
         done = subprocess.run(
@@ -136,6 +142,7 @@ def use() -> None:
         user.opens_the_window()
         user.saves_with_care()
         user.writes_a_package()
+        user.has_compiled_nothing()
 
 
 def uninstall() -> None:
@@ -151,11 +158,14 @@ def uninstall() -> None:
 
 
 def archive() -> None:
+    PICTURES.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="댐퍼 설계 ") as folder:
         shutil.unpack_archive(next((ROOT / "dist").glob("*.zip")), folder)
         user = User(Path(folder, "damperstudio"), Path(folder))
         user.runs_an_example()
-        import_to_package(user.run, user.examples, user.folder)
+        user.opens_the_window()
+        user.writes_a_package()
+        user.has_compiled_nothing()
 
 
 def origin() -> None:

@@ -91,7 +91,11 @@ def main(arguments: list[str]) -> int:
         return 0
     if command == "test":
         in_parallel = ["--numprocesses=2", "--dist=worksteal"]
-        return subprocess.run([PYTHON, "-m", "pytest", *(arguments[1:] or in_parallel)], cwd=ROOT).returncode
+        variables = dict(os.environ)
+        if os.name == "nt":  # the tests' own files are UTF-8, and Qt's offscreen platform has to be told of the fonts
+            variables |= {"PYTHONUTF8": "1", "QT_QPA_FONTDIR": str(Path(os.environ["SYSTEMROOT"], "Fonts"))}
+        pytest = [str(PYTHON), "-m", "pytest", *(arguments[1:] or in_parallel)]
+        return subprocess.run(pytest, cwd=ROOT, env=variables).returncode
     return subprocess.run([PYTHON, "-m", "damperstudio", *arguments]).returncode
 
 

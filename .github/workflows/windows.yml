@@ -49,11 +49,6 @@ jobs:
   test:
     runs-on: windows-2022
     timeout-minutes: 120
-    env:
-      # Qt's offscreen platform, which the tests use, looks for fonts only here.
-      QT_QPA_FONTDIR: C:\Windows\Fonts
-      # The tests read and write their own text files in the default encoding.
-      PYTHONUTF8: "1"
     steps:
       - name: Keep line endings as they are committed
         run: git config --global core.autocrlf false
