@@ -59,6 +59,7 @@ def drawing_rate(opened):
     drawing = Drawing(document := Document(application))
     document.open(opened, None)
     drawing.resize(800, 700)
+    drawing.show_view("")  # at once, for no event loop runs here
     members = sum(len(lines.points) for lines in drawing.scene.lines)
     return members, 1 / best_time(drawing.grab, 20)
 

@@ -41,9 +41,12 @@ painted = window = MainWindow(QSettings("none.ini", QSettings.Format.IniFormat),
 
 
 def start_up():
+    warm = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # or every start would compile our Python again
+
     def seconds(script):
         start = time.time()
-        return float(subprocess.run([sys.executable, "-c", script + WHEN_PAINTED], capture_output=True).stdout) - start
+        done = subprocess.run([sys.executable, "-c", script + WHEN_PAINTED], env=warm, capture_output=True)
+        return float(done.stdout) - start
 
     empty, ours = (min(times) for times in zip(*((seconds(EMPTY), seconds(OURS)) for _ in range(9)), strict=True))
     print(f"Start: {ours:.2f} s, {ours / empty:.2f} times an empty pyqtgraph window ({empty:.2f} s)")
